@@ -1,0 +1,165 @@
+// Package cloudconfig resolves clouds.yaml, secure.yaml, vendor profiles and
+// OS_* variables into one [Cloud], and remembers where each value came from.
+package cloudconfig
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"os"
+	"slices"
+)
+
+// Options says where configuration is read from. The zero value reads the
+// usual files and the process's environment.
+type Options struct {
+	// ConfigFile and SecureFile replace the search for clouds.yaml and
+	// secure.yaml. A named file must exist.
+	ConfigFile, SecureFile string
+	// Environ is used in place of [os.Environ] unless it is nil.
+	Environ []string
+}
+
+// A Config holds the files and variables that clouds are resolved from. Each
+// cloud is checked only when asked for, so a broken one affects no other.
+type Config struct {
+	env   environment
+	files []*file // in merging order
+}
+
+// A Selection chooses one cloud of a [Config]. The zero value chooses OS_CLOUD,
+// else the cloud that OS_* variables form, else the files' only cloud.
+type Selection struct {
+	// Name is the cloud to resolve.
+	Name string
+	// FromEnv forms the cloud from variables alone, and calls it Name.
+	FromEnv bool
+	// Overrides win over every other source. Scope keys among them replace the
+	// configured scope whole, except that a project name keeps its domain.
+	Overrides []Setting
+	// Profiles keeps profiles fetched by URL. If nil, they are fetched each time.
+	Profiles ProfileStore
+	// RefreshProfile fetches a kept profile again; Offline never fetches one.
+	RefreshProfile, Offline bool
+}
+
+// Load reads the configuration files.
+func Load(opts Options) (*Config, error) {
+	if opts.Environ == nil {
+		opts.Environ = os.Environ()
+	}
+	c := &Config{env: newEnvironment(opts.Environ)}
+	if err := c.readFiles(opts); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Names returns the sorted names of the clouds in the files.
+func (c *Config) Names() []string {
+	names := map[string]bool{}
+	for _, f := range c.files {
+		for _, cloud := range f.clouds {
+			names[cloud.key] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(names))
+}
+
+// Selected returns the name of the cloud that sel or the environment chooses,
+// or "" if neither does, and whether that cloud is formed from variables.
+func (c *Config) Selected(sel Selection) (name string, fromEnv bool) {
+	envName := cmp.Or(c.env["OS_CLOUD_NAME"], "envvars")
+	if sel.FromEnv {
+		return cmp.Or(sel.Name, envName), true
+	}
+	name = cmp.Or(sel.Name, c.env["OS_CLOUD"])
+	if c.env.formsCloud() && (name == "" || name == envName && !slices.Contains(c.Names(), name)) {
+		return envName, true
+	}
+	return name, false
+}
+
+// Cloud resolves the selected cloud. It uses the network only for a profile
+// that is named by URL and not yet kept.
+func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
+	name, fromEnv := c.Selected(sel)
+	if name == "" {
+		names := c.Names()
+		if len(names) != 1 {
+			return nil, &ChoiceError{What: "cloud", Choices: names}
+		}
+		name = names[0]
+	}
+	own, err := c.ownLayer(name, fromEnv)
+	if err != nil {
+		return nil, err
+	}
+	overrides := newLayer(sel.Overrides...)
+	merged, err := c.profileLayer(ctx, own, sel)
+	if err != nil {
+		return nil, err
+	}
+	merged.merge(own)
+	if err := merged.chooseRegion(overrides, c.env); err != nil {
+		return nil, err
+	}
+	cloud := &Cloud{Name: name, FromEnv: fromEnv}
+	if !fromEnv {
+		cloud.Ignored = merged.fillFrom(c.env.layer())
+	}
+	merged.settleDomains()
+	if err := merged.override(overrides); err != nil {
+		return nil, err
+	}
+	if err := cloud.interpret(merged, c.env); err != nil {
+		return nil, err
+	}
+	return cloud, nil
+}
+
+// CachePolicy returns the cache settings at the top of the files, which a cloud's own override.
+func (c *Config) CachePolicy() (CachePolicy, error) {
+	l, err := c.cacheLayer()
+	if err != nil {
+		return CachePolicy{}, err
+	}
+	return l.cachePolicy()
+}
+
+func (c *Config) cacheLayer() (*layer, error) {
+	l := newLayer()
+	for _, f := range c.files {
+		if err := l.addCache(f, f.cache); err != nil {
+			return nil, err
+		}
+	}
+	return l, nil
+}
+
+// ownLayer returns what the user wrote for one cloud, over the files' cache settings.
+func (c *Config) ownLayer(name string, fromEnv bool) (*layer, error) {
+	own, err := c.cacheLayer()
+	if err != nil {
+		return nil, err
+	}
+	if fromEnv {
+		own.merge(c.env.layer())
+		return own, nil
+	}
+	found := false
+	for _, f := range c.files {
+		l, err := f.cloudLayer(f.clouds, name)
+		if err != nil {
+			return nil, err
+		}
+		if l != nil {
+			own.merge(l)
+			found = true
+		}
+	}
+	if !found {
+		return nil, &ChoiceError{What: "cloud", Given: name, Choices: c.Names()}
+	}
+	return own, nil
+}

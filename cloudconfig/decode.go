@@ -1,0 +1,147 @@
+package cloudconfig
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+	"gopkg.in/yaml.v3"
+)
+
+const (
+	maxDepth      = 64
+	maxAliasNodes = 1 << 20
+
+	quoteHint = "put the value in single quotes"
+)
+
+// decode turns a file's bytes into its one document, or nil if it is empty.
+func (f *file) decode(data []byte) (*yaml.Node, error) {
+	text := f.toUTF8(data)
+	if i := bytes.IndexFunc(text, isForbidden); i >= 0 {
+		err := f.errorf(lineAt(text, i), "the file holds a control character, or is not text")
+		err.Hint = "save it as UTF-8"
+		return nil, err
+	}
+	if strings.HasSuffix(f.path, ".json") || bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
+		if json.Valid(text) {
+			return f.decodeJSON(text)
+		}
+	}
+	var root *yaml.Node
+	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
+		var doc yaml.Node
+		switch err := decoder.Decode(&doc); {
+		case errors.Is(err, io.EOF):
+			_, err := f.measure(root, 0, &expansion{sizes: map[*yaml.Node]int{}})
+			return root, err
+		case err != nil:
+			return nil, f.syntaxError(text, err)
+		case len(doc.Content) == 0 || isNull(doc.Content[0]):
+		case root != nil:
+			return nil, f.errorf(doc.Line, "a second YAML document begins here; merge it into the first")
+		default:
+			root = doc.Content[0]
+		}
+	}
+}
+
+// toUTF8 undoes what editors and shells do on saving. Bytes of a legacy code
+// page become U+FFFD, which is harmless in a comment and refused in a value.
+func (f *file) toUTF8(data []byte) []byte {
+	if len(data) >= 2 {
+		little := data[0] == 0xff && data[1] == 0xfe || data[0] != 0 && data[1] == 0
+		big := data[0] == 0xfe && data[1] == 0xff || data[0] == 0 && data[1] != 0
+		if little || big {
+			// The decoder replaces what it cannot read, and so never fails.
+			data, _ = unicode.UTF16(unicode.Endianness(little), unicode.UseBOM).NewDecoder().Bytes(data)
+		}
+	}
+	data = bytes.TrimSuffix(bytes.TrimLeft(data, "\ufeff"), []byte("\x1a"))
+	if f.lossy = !utf8.Valid(data); f.lossy {
+		data = bytes.ToValidUTF8(data, []byte(string(utf8.RuneError)))
+	}
+	return data
+}
+
+func isForbidden(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\r' }
+
+func lineAt(text []byte, offset int) int { return 1 + bytes.Count(text[:offset], []byte("\n")) }
+
+// syntaxError rewords the parser's errors, one of which quotes the file.
+func (f *file) syntaxError(text []byte, err error) error {
+	cause := strings.TrimPrefix(err.Error(), "yaml: ")
+	if rest, ok := strings.CutPrefix(cause, "unknown anchor '"); ok {
+		anchor, _, _ := strings.Cut(rest, "'")
+		line := lineAt(text, max(0, bytes.Index(text, []byte("*"+anchor))))
+		return &Error{Source: f.at(line), Message: "a value begins with * but names no anchor", Hint: quoteHint}
+	}
+	line := 1
+	if place, rest, ok := strings.Cut(cause, ": "); ok && strings.HasPrefix(place, "line ") {
+		line, _ = strconv.Atoi(place[len("line "):])
+		cause = rest
+	}
+	if strings.Contains(cause, "max depth") {
+		return f.tooDeep(line)
+	}
+	// The parser may blame the line before the one with the tab.
+	lines := strings.Split(string(text), "\n")
+	from := min(max(line-1, 0), len(lines))
+	if i := slices.IndexFunc(lines[from:min(from+2, len(lines))], func(l string) bool {
+		return strings.HasPrefix(strings.TrimLeft(l, " "), "\t")
+	}); i >= 0 {
+		return &Error{Source: f.at(from + i + 1), Message: "the line is indented with a tab", Hint: "YAML allows only spaces there"}
+	}
+	return &Error{
+		Source: f.at(line), Message: "bad syntax: " + cause,
+		Hint: "check the indentation here and just below, and put values with special characters in single quotes",
+	}
+}
+
+func (f *file) tooDeep(line int) error {
+	return f.errorf(line, "nesting is deeper than %d levels", maxDepth)
+}
+
+// expansion tracks how many nodes a document's aliases stand for.
+type expansion struct {
+	sizes map[*yaml.Node]int
+	total int
+}
+
+// measure returns the size of n with its aliases expanded, and refuses absurd
+// ones. An alias inside its own anchor has no size yet, and so runs too deep.
+func (f *file) measure(n *yaml.Node, depth int, seen *expansion) (int, error) {
+	switch {
+	case n == nil:
+		return 0, nil
+	case depth > maxDepth:
+		return 0, f.tooDeep(n.Line)
+	case n.Kind == yaml.AliasNode:
+		size, known := seen.sizes[n.Alias]
+		if !known {
+			return f.measure(n.Alias, depth+1, seen)
+		}
+		if seen.total += size; seen.total > maxAliasNodes {
+			return 0, f.errorf(n.Line, "aliases expand to more than a million values")
+		}
+		return size, nil
+	}
+	size := 1
+	for _, child := range n.Content {
+		more, err := f.measure(child, depth+1, seen)
+		if err != nil {
+			return 0, err
+		}
+		size += more
+	}
+	if n.Anchor != "" {
+		seen.sizes[n] = size
+	}
+	return size, nil
+}

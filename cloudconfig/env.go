@@ -1,0 +1,136 @@
+package cloudconfig
+
+import (
+	"cmp"
+	"maps"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+type environment map[string]string
+
+func newEnvironment(environ []string) environment {
+	env := make(environment, len(environ))
+	for _, pair := range environ {
+		name, value, _ := strings.Cut(pair, "=")
+		if runtime.GOOS == "windows" {
+			name = strings.ToUpper(name)
+		}
+		env[name] = value
+	}
+	return env
+}
+
+func (env environment) home() string {
+	if runtime.GOOS == "windows" {
+		return cmp.Or(env["USERPROFILE"], env["HOME"])
+	}
+	return env["HOME"]
+}
+
+func (env environment) expandHome(path string) string {
+	if rest, ok := strings.CutPrefix(path, "~"); ok && env.home() != "" && (rest == "" || os.IsPathSeparator(rest[0])) {
+		return filepath.Join(env.home(), rest)
+	}
+	return path
+}
+
+func (env environment) formsCloud() bool {
+	return env["OS_AUTH_URL"] != "" || env["OS_PROFILE"] != ""
+}
+
+func (env environment) layer() *layer {
+	l := newLayer()
+	for name, value := range env {
+		key, ok := strings.CutPrefix(name, "OS_")
+		if ok && key != "CLOUD" && key != "CLOUD_NAME" && !strings.HasPrefix(key, "CLIENT_CONFIG_") && key != "CLIENT_SECURE_FILE" {
+			l.add(Setting{Key: key, Value: value, Source: name})
+		}
+	}
+	return l
+}
+
+// An IgnoredVariable is an OS_* variable that a named cloud did not take.
+type IgnoredVariable struct {
+	Name, Reason string
+}
+
+// fillFrom lets variables fill what a named cloud leaves blank.
+func (l *layer) fillFrom(vars *layer) (ignored []IgnoredVariable) {
+	foreign := l.foreignTo(vars)
+	taken := newLayer()
+	for _, key := range slices.Sorted(maps.Keys(vars.settings)) {
+		s := vars.settings[key]
+		switch {
+		case s.Value == l.get(key), key == "auth_url" && foreign == "" && l.hasAny(key):
+		case foreign != "":
+			ignored = append(ignored, IgnoredVariable{s.Source, foreign})
+		case l.settles(key, vars):
+			ignored = append(ignored, IgnoredVariable{s.Source, "the cloud's own settings win"})
+		default:
+			taken.add(s)
+		}
+	}
+	l.merge(taken)
+	return ignored
+}
+
+// foreignTo says why vars are left over from another cloud's openrc, if they are.
+func (l *layer) foreignTo(vars *layer) string {
+	if l.hasAny("auth_url") && vars.hasAny("auth_url") {
+		ours, _ := l.authURL()
+		if theirs, err := normalizeURL(vars.get("auth_url")); err != nil || theirs != ours {
+			return "the environment names another server"
+		}
+	}
+	differs := func(key string) bool { return l.differs(vars, key) }
+	// A name on one side and an id on the other may be two people.
+	comparable := slices.ContainsFunc(userKeys, func(key string) bool { return l.hasAny(key) && vars.hasAny(key) })
+	if slices.ContainsFunc(slices.Concat(userKeys, userDomainKeys), differs) ||
+		differs("application_credential_id") || differs("application_credential_name") || differs("client_id") ||
+		l.hasAny(userKeys...) && vars.hasAny(userKeys...) && !comparable {
+		return "the environment names another user"
+	}
+	return ""
+}
+
+func (l *layer) differs(other *layer, key string) bool {
+	ours, theirs := l.get(key), other.get(key)
+	if strings.HasSuffix(key, "domain_name") && strings.EqualFold(ours, theirs) {
+		return false
+	}
+	return ours != "" && theirs != "" && ours != theirs
+}
+
+// settles reports whether the cloud has already decided what key would say.
+func (l *layer) settles(key string, vars *layer) bool {
+	in := func(group []string) bool { return slices.Contains(group, key) }
+	hasDomainDefault := l.hasAny(defaultDomainKeys...) || l.hasAny(projectKeys...) && l.hasAny(domainKeys...)
+	hasSomeone := l.hasAny(userKeys...) || l.hasAny(bearerKeys...) || l.hasAny("protocol")
+	switch {
+	case l.hasAny(key), key == "profile":
+		return true
+	case in(userKeys):
+		return l.hasAny(userKeys...) || l.hasAny("protocol") && !l.hasAny("auth_type")
+	case in(userDomainKeys), in(defaultDomainKeys):
+		return l.hasAny(userDomainKeys...) || hasDomainDefault
+	case in(projectDomainKeys):
+		return l.hasAny(projectDomainKeys...) || hasDomainDefault || l.differs(vars, "project_name")
+	case in(targetKeys):
+		// An application credential or a token brings its own scope.
+		return l.hasAny(targetKeys...) || l.hasAny(bearerKeys...)
+	case in(bearerKeys):
+		return l.hasAny(bearerKeys...) || hasSomeone && !l.hasAny("auth_type")
+	case key == "auth_type":
+		return hasSomeone && vars.hasAny(bearerKeys...) || l.hasAny(bearerKeys...)
+	case key == "password":
+		// It would turn a cloud that holds another credential into a password cloud.
+		return l.hasAny(bearerKeys...) && !l.hasAny("auth_type")
+	case key == "verify", key == "insecure":
+		return l.hasAny("verify", "insecure")
+	}
+	return false
+}

@@ -1,0 +1,158 @@
+package cloudconfig
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+)
+
+// A File is a configuration file that was named or found.
+type File struct {
+	Path string
+	// Kind is "clouds", "secure", "clouds-public", or "listed" for one from OS_CLIENT_CONFIG_PATH.
+	Kind string
+	// Used is false if another file came first, or this one cannot be read.
+	Used bool
+}
+
+// Files lists the files in use, then the others in the usual places.
+func (c *Config) Files() []File {
+	var files []File
+	add := func(path, kind string, used bool) {
+		info, err := os.Stat(path)
+		if err == nil && !slices.ContainsFunc(files, func(f File) bool {
+			listed, err := os.Stat(f.Path)
+			return err == nil && os.SameFile(info, listed)
+		}) {
+			files = append(files, File{Path: path, Kind: kind, Used: used})
+		}
+	}
+	for _, f := range c.files {
+		add(f.path, f.kind, true)
+	}
+	dirs := searchDirs(runtime.GOOS, c.env)
+	public := candidates("clouds-public", dirs...)
+	first := slices.IndexFunc(public, exists)
+	for i, path := range public {
+		add(path, "clouds-public", i == first)
+	}
+	for _, kind := range []string{"clouds", "secure"} {
+		for _, path := range candidates(kind, dirs...) {
+			add(path, kind, false)
+		}
+	}
+	return files
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
+func (c *Config) readFiles(opts Options) error {
+	for _, path := range filepath.SplitList(c.env["OS_CLIENT_CONFIG_PATH"]) {
+		if err := c.readListed(c.env.expandHome(path)); err != nil {
+			return err
+		}
+	}
+	for _, f := range c.files {
+		f.kind = "listed"
+	}
+	dirs := searchDirs(runtime.GOOS, c.env)
+	if err := c.readOne(cmp.Or(opts.ConfigFile, c.env["OS_CLIENT_CONFIG_FILE"]), "clouds", dirs...); err != nil {
+		return err
+	}
+	return c.readOne(cmp.Or(opts.SecureFile, c.env["OS_CLIENT_SECURE_FILE"]), "secure", dirs...)
+}
+
+// readListed reads one element of OS_CLIENT_CONFIG_PATH: a file, or a folder's
+// pair. As in any search path, an element need not exist.
+func (c *Config) readListed(path string) error {
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil || !info.IsDir() {
+		return c.readOne(path, "")
+	}
+	if err := c.readOne("", "clouds", path); err != nil {
+		return err
+	}
+	return c.readOne("", "secure", path)
+}
+
+// readOne reads the named file or, if there is none, the first called base in dirs.
+func (c *Config) readOne(named, base string, dirs ...string) (err error) {
+	var f *file
+	if named != "" {
+		f, err = readFile(c.env.expandHome(named))
+	} else {
+		f, err = readFirst(candidates(base, dirs...))
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return &Error{Source: pathErr.Path, Message: pathErr.Err.Error()}
+	}
+	if f != nil {
+		f.kind = base
+		c.files = append(c.files, f)
+	}
+	return err
+}
+
+// readFirst passes over files that the user may not read, as openstacksdk does.
+func readFirst(paths []string) (*file, error) {
+	for _, path := range paths {
+		if !exists(path) {
+			continue
+		}
+		if f, err := readFile(path); !errors.Is(err, fs.ErrPermission) {
+			return f, err
+		}
+	}
+	return nil, nil
+}
+
+func candidates(base string, dirs ...string) []string {
+	var paths []string
+	for _, dir := range dirs {
+		for _, suffix := range []string{".yaml", ".yml", ".json"} {
+			paths = append(paths, filepath.Join(dir, base+suffix))
+		}
+	}
+	return paths
+}
+
+// searchDirs returns openstacksdk's folders in its order: the working
+// directory, the user's, then the system's.
+func searchDirs(goos string, env environment) []string {
+	dirs := []string{"."}
+	add := func(root string, under ...string) {
+		dir := filepath.Join(root, filepath.Join(under...), "openstack")
+		if root != "" && !slices.Contains(dirs, dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	unixHome := cmp.Or(env["SNAP_REAL_HOME"], env.home())
+	switch goos {
+	case "windows":
+		add(env["LOCALAPPDATA"], "OpenStack")
+		add(unixHome, ".config")
+		add(env["PROGRAMDATA"], "OpenStack")
+	case "darwin":
+		add(env.home(), "Library", "Application Support")
+		add(unixHome, ".config")
+		add("/Library/Application Support")
+	default:
+		add(env["XDG_CONFIG_HOME"])
+		add(unixHome, ".config")
+		for _, dir := range filepath.SplitList(cmp.Or(env["XDG_CONFIG_DIRS"], "/etc/xdg")) {
+			add(dir)
+		}
+	}
+	add("/etc")
+	return dirs
+}

@@ -1,0 +1,124 @@
+package cloudconfig
+
+import (
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"gopkg.in/yaml.v3"
+)
+
+// cloudLayer flattens the entry called name, or returns nil if there is none.
+func (f *file) cloudLayer(clouds []entry, name string) (*layer, error) {
+	i := slices.IndexFunc(clouds, func(e entry) bool { return e.key == name })
+	if i < 0 {
+		return nil, nil
+	}
+	if clouds[i].repeated != 0 {
+		return nil, f.duplicate(clouds[i])
+	}
+	return f.flatten(clouds[i].value, "a cloud")
+}
+
+func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {
+	list, err := f.mapping(n, what)
+	if err != nil {
+		return nil, err
+	}
+	l := newLayer()
+	for _, e := range list {
+		switch e.key {
+		case "auth":
+			err = l.addAuth(f, e.value)
+		case "regions":
+			l.regions, err = f.regions(e.value)
+		case "cache":
+			if e.value.Kind == yaml.MappingNode { // openstacksdk also knows a plain boolean here
+				err = l.addCache(f, e.value)
+			}
+		default:
+			err = l.addEntry(f, e, false)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return l, nil
+}
+
+func (l *layer) addAuth(f *file, n *yaml.Node) error {
+	list, err := f.mapping(n, "auth")
+	if err != nil {
+		return err
+	}
+	for _, e := range list {
+		if n.Style&yaml.FlowStyle != 0 && isNull(e.value) && !isKnown(e.key) {
+			return &Error{Source: f.at(e.line), Message: "a comma inside {...} cuts a value in two", Hint: quoteHint}
+		}
+		if err := l.addEntry(f, e, true); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *layer) addCache(f *file, n *yaml.Node) error {
+	list, err := f.mapping(n, "cache")
+	if err != nil {
+		return err
+	}
+	for _, e := range list {
+		if e.key == "auth" || e.key == "encrypt" || e.key == "audit" {
+			value, err := f.text(e.value, "cache."+e.key)
+			if err != nil {
+				return err
+			}
+			l.add(Setting{Key: "cache." + e.key, Value: value, Source: f.at(e.line)})
+		}
+	}
+	return nil
+}
+
+func (l *layer) addEntry(f *file, e entry, inAuth bool) error {
+	nodes := []*yaml.Node{e.value}
+	switch CanonicalKey(e.key) {
+	case "auth_type", "auth_methods", "region_name", "interface", "openid_scope":
+		nodes = items(e.value)
+	}
+	values := make([]string, len(nodes))
+	for i, n := range nodes {
+		var err error
+		if values[i], err = f.text(n, e.key); err != nil {
+			if isKnown(e.key) || inAuth && e.value.Kind == yaml.ScalarNode {
+				return err
+			}
+			return nil // another tool's
+		}
+	}
+	l.add(Setting{Key: e.key, Value: strings.Join(values, ","), Source: f.at(e.line), InAuth: inAuth})
+	return nil
+}
+
+func isKnown(spelling string) bool { return slices.Contains(Keys(), CanonicalKey(spelling)) }
+
+// text returns a scalar as it was typed.
+func (f *file) text(n *yaml.Node, key string) (string, error) {
+	n = resolve(n)
+	err := &Error{Hint: quoteHint}
+	switch {
+	case n.Kind != yaml.ScalarNode:
+		err.Message = key + " must be text, not " + kindOf(n)
+	case n.Style&yaml.TaggedStyle != 0 && n.Tag != "!!str":
+		err.Message = key + " begins with !, which YAML reads as a tag"
+	case n.Anchor != "" && n.Value == "" && isNull(n):
+		err.Message = key + " begins with &, which YAML reads as an anchor"
+	case f.lossy && strings.ContainsRune(n.Value, utf8.RuneError):
+		err.Message, err.Hint = key+" is in a legacy code page, so its letters are ambiguous", "save the file as UTF-8"
+	case isNull(n):
+		return "", nil
+	default:
+		return n.Value, nil
+	}
+	err.Source = f.at(n.Line)
+	return "", err
+}

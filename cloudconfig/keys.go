@@ -1,0 +1,77 @@
+package cloudconfig
+
+import (
+	"slices"
+	"strings"
+)
+
+// The keys that this package gives a meaning, by what they describe.
+var (
+	userKeys          = []string{"username", "user_id"}
+	userDomainKeys    = []string{"user_domain_id", "user_domain_name"}
+	projectKeys       = []string{"project_id", "project_name"}
+	projectDomainKeys = []string{"project_domain_id", "project_domain_name"}
+	domainKeys        = []string{"domain_id", "domain_name"}
+	defaultDomainKeys = []string{"default_domain_id", "default_domain_name"}
+	// targetKeys each ask for a scope.
+	targetKeys = []string{"project_id", "project_name", "domain_id", "domain_name", "system_scope", "trust_id", "unscoped"}
+	// bearerKeys each stand for someone without naming a user.
+	bearerKeys = []string{"token", "access_token", "application_credential_id", "application_credential_name"}
+	tlsKeys    = []string{"verify", "insecure", "cacert", "cert", "key"}
+	otherKeys  = []string{
+		"auth_url", "auth_type", "auth_methods", "profile", "region_name", "interface", "api_timeout",
+		"identity_provider", "protocol", "client_id",
+	}
+	secretKeys = []string{"password", "passcode", "application_credential_secret", "client_secret"}
+)
+
+// Keys returns the canonical names of the keys that this package knows. Login
+// methods and other tools add their own, which are kept too.
+func Keys() []string {
+	return slices.Concat(userKeys, userDomainKeys, projectDomainKeys, defaultDomainKeys,
+		targetKeys, bearerKeys, tlsKeys, otherKeys, secretKeys)
+}
+
+// CanonicalKey returns the one name that a key has in a [Cloud], whichever way
+// a file or a variable (less its OS_ prefix) spells it.
+func CanonicalKey(spelling string) string {
+	key := strings.ReplaceAll(strings.ToLower(spelling), "-", "_")
+	switch key {
+	case "tenant_id", "tenant_name":
+		return "project" + strings.TrimPrefix(key, "tenant")
+	case "user_name":
+		return "username"
+	case "userid":
+		return "user_id"
+	case "auth_token":
+		return "token"
+	case "auth_plugin":
+		return "auth_type"
+	case "cloud":
+		return "profile"
+	case "default_domain":
+		return "default_domain_id"
+	case "endpoint_type":
+		return "interface"
+	case "timeout":
+		return "api_timeout"
+	case "authorization_code":
+		return "code"
+	}
+	return key
+}
+
+// precedence ranks the spellings of one key within one source, as openstacksdk does.
+func precedence(spelling string, inAuth bool) int {
+	rank := 0
+	switch spelling = strings.ReplaceAll(strings.ToLower(spelling), "-", "_"); spelling {
+	case "endpoint_type":
+		rank = 4
+	case CanonicalKey(spelling):
+		rank = 2
+	}
+	if inAuth {
+		rank++
+	}
+	return rank
+}

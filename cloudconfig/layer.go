@@ -1,0 +1,61 @@
+package cloudconfig
+
+import (
+	"maps"
+	"slices"
+)
+
+// A Setting is one value of a cloud, as text, exactly as it was typed.
+type Setting struct {
+	Key    string // see [CanonicalKey]
+	Value  string // may be a secret; a list is joined with commas
+	Source string // "path:line", a variable's name, or what an override said
+	// InAuth is true if a file had the key under "auth".
+	InAuth bool
+	// Assumed is true of a domain that nothing stated.
+	Assumed bool
+
+	rank int
+}
+
+// A layer is what one source says of a cloud, with "auth" flattened into it.
+type layer struct {
+	settings map[string]Setting
+	regions  []region
+}
+
+func newLayer(settings ...Setting) *layer {
+	l := &layer{settings: map[string]Setting{}}
+	for _, s := range settings {
+		l.add(s)
+	}
+	return l
+}
+
+// add records s under its canonical key. Empty means unset.
+func (l *layer) add(s Setting) {
+	s.Key, s.rank = CanonicalKey(s.Key), precedence(s.Key, s.InAuth)
+	if old, ok := l.settings[s.Key]; s.Value != "" && (!ok || s.rank >= old.rank) {
+		l.settings[s.Key] = s
+	}
+}
+
+// merge lays over on top of l.
+func (l *layer) merge(over *layer) {
+	maps.Copy(l.settings, over.settings)
+	if len(over.regions) > 0 {
+		l.regions = over.regions
+	}
+}
+
+func (l *layer) get(key string) string { return l.settings[key].Value }
+
+func (l *layer) hasAny(keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return l.get(key) != "" })
+}
+
+func (l *layer) remove(keys ...string) {
+	for _, key := range keys {
+		delete(l.settings, key)
+	}
+}
