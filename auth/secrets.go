@@ -1,0 +1,147 @@
+package auth
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/osc/osc/auth/internal/keyring"
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cloudconfig"
+)
+
+// ErrNoKeyring means that this machine has no keyring, or that OSC_KEYRING is "off".
+var ErrNoKeyring = keyring.ErrAbsent
+
+const sealingKeyAccount = "cache-key"
+
+// OpenCache returns the store in dir, or in the usual place if dir is empty,
+// with the keyring as the source of its sealing key.
+func OpenCache(dir string) *cache.Store {
+	var mu sync.Mutex
+	var key []byte
+	var failure error // kept, so that a locked keyring is waited for once
+	return &cache.Store{Dir: dir, SealingKey: func(create bool) ([]byte, error) {
+		mu.Lock()
+		defer mu.Unlock()
+		if key == nil && (failure == nil || create && errors.Is(failure, keyring.ErrNotFound)) {
+			key, failure = sealingKey(context.Background(), create)
+		}
+		if failure != nil {
+			return nil, fmt.Errorf("cache.encrypt needs the keyring: %w", failure)
+		}
+		return key, nil
+	}}
+}
+
+func sealingKey(ctx context.Context, create bool) ([]byte, error) {
+	text, err := keyring.Get(ctx, sealingKeyAccount)
+	if create && errors.Is(err, keyring.ErrNotFound) {
+		key := make([]byte, 32)
+		_, _ = rand.Read(key) // never fails
+		if err := keyring.Set(ctx, sealingKeyAccount, base64.StdEncoding.EncodeToString(key)); err != nil {
+			return nil, err
+		}
+		// Read it back: another process may have made one at the same moment.
+		text, err = keyring.Get(ctx, sealingKeyAccount)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return base64.StdEncoding.DecodeString(text)
+}
+
+// CheckKeyring reports whether the keyring answers.
+func CheckKeyring(ctx context.Context) error {
+	if _, err := keyring.Get(ctx, sealingKeyAccount); !errors.Is(err, keyring.ErrNotFound) {
+		return err
+	}
+	return nil
+}
+
+// keyringAccount binds a secret to an identity, whose hash covers auth_url.
+func (a *account) keyringAccount(field string) string { return string(a.identity) + "/" + field }
+
+func (a *account) storedSecret(ctx context.Context, field string) string {
+	if a.session.keyringFailed.Load() {
+		return ""
+	}
+	secret, err := keyring.Get(ctx, a.keyringAccount(field))
+	if err != nil && !errors.Is(err, keyring.ErrNotFound) && !errors.Is(err, keyring.ErrAbsent) && ctx.Err() == nil {
+		a.session.keyringFailed.Store(true)
+		a.session.warnf("%v", err)
+	}
+	return secret
+}
+
+// fields returns the method's fields, and those of the factors that a receipt may ask for.
+func (a *account) fields() []Field {
+	fields := a.method.Fields
+	for _, plugin := range a.session.opts.Plugins {
+		if _, ok := plugin.(Factor); ok && plugin.Describe().Scoping == Rescoped {
+			fields = slices.Concat(fields, plugin.Describe().Fields)
+		}
+	}
+	return fields
+}
+
+// A Secret is one field of one identity in the system keyring.
+type Secret struct {
+	// Question is how to ask a person for it.
+	Question Question
+
+	account string
+	seed    *Seed
+}
+
+// Secret returns the keyring's place for a lasting secret of the session's
+// methods, or a [cloudconfig.ChoiceError] if they have none of that name.
+func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
+	accounts, err := s.known(ctx)
+	if err != nil {
+		return nil, err
+	}
+	unknown := &cloudconfig.ChoiceError{What: "secret", Given: name}
+	// A method's own field comes before the same name as another's second factor.
+	for _, fieldsOf := range []func(*account) []Field{func(a *account) []Field { return a.method.Fields }, (*account).fields} {
+		for _, a := range accounts {
+			for _, f := range fieldsOf(a) {
+				seed := f.Seed
+				if seed != nil {
+					f = Field{Name: seed.Name, Secret: true}
+				}
+				if !f.Secret || f.OneTime || f.Identity || slices.Contains(unknown.Choices, f.Name) {
+					continue
+				}
+				if f.Name == name {
+					return &Secret{Question{Field: f, Cloud: s.cloud.Name, User: a.name()}, a.keyringAccount(name), seed}, nil
+				}
+				unknown.Choices = append(unknown.Choices, f.Name)
+			}
+		}
+	}
+	return nil, unknown
+}
+
+// Set stores the value.
+func (s *Secret) Set(ctx context.Context, value string) error {
+	if s.seed != nil {
+		if _, err := s.seed.Generate(value); err != nil {
+			return &cloudconfig.Error{Message: err.Error()}
+		}
+	}
+	return keyring.Set(ctx, s.account, value)
+}
+
+// Delete removes the value, and reports whether there was one.
+func (s *Secret) Delete(ctx context.Context) (bool, error) {
+	err := keyring.Delete(ctx, s.account)
+	if errors.Is(err, keyring.ErrNotFound) {
+		return false, nil
+	}
+	return err == nil, err
+}
