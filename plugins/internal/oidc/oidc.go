@@ -1,0 +1,149 @@
+// Package oidc logs in with an access token from an OpenID Connect provider.
+// Its methods are the grants that obtain one.
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"golang.org/x/oauth2"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+)
+
+// personFamily lets a person's device and code logins share their tokens.
+const personFamily = "oidc"
+
+func federationFields(more ...auth.Field) []auth.Field {
+	return append([]auth.Field{
+		{Name: "identity_provider", Identity: true, Required: true},
+		{Name: "protocol", Identity: true, Required: true},
+	}, more...)
+}
+
+// clientFields has the endpoints in the identity, so that a secret in the
+// keyring goes only to the provider that it was stored for.
+func clientFields(secretRequired bool, more ...auth.Field) []auth.Field {
+	return slices.Concat(federationFields(
+		auth.Field{Name: "client_id", Identity: true, Required: true},
+		auth.Field{Name: "access_token_endpoint", Identity: true},
+		auth.Field{Name: "device_authorization_endpoint", Identity: true},
+		auth.Field{Name: "discovery_endpoint", Identity: true},
+		auth.Field{Name: "client_secret", Secret: true, Required: secretRequired},
+		auth.Field{Name: "openid_scope"},
+		auth.Field{Name: "access_token_type"},
+	), more)
+}
+
+// A provider is the identity provider of one attempt.
+type provider struct {
+	attempt *auth.Attempt
+	values  auth.Values
+	client  *http.Client
+	config  oauth2.Config
+}
+
+// newProvider finds the endpoints. Discovery is skipped if the token endpoint
+// is configured and the grant needs no other.
+func newProvider(ctx context.Context, a *auth.Attempt, needsMore bool) (*provider, error) {
+	client, err := a.HTTPClient()
+	if err != nil {
+		return nil, err
+	}
+	v := a.Values()
+	p := &provider{attempt: a, values: v, client: client, config: oauth2.Config{
+		ClientID: v["client_id"], ClientSecret: v["client_secret"],
+		Scopes: strings.Fields(strings.ReplaceAll(cmp.Or(v["openid_scope"], "openid profile"), ",", " ")),
+		// Left to detect the style, the library would send a refused password twice.
+		Endpoint: oauth2.Endpoint{TokenURL: v["access_token_endpoint"], DeviceAuthURL: v["device_authorization_endpoint"], AuthStyle: oauth2.AuthStyleInParams},
+	}}
+	if p.config.ClientSecret != "" {
+		p.config.Endpoint.AuthStyle = oauth2.AuthStyleInHeader
+	}
+	if p.config.Endpoint.TokenURL != "" && !needsMore {
+		return p, nil
+	}
+	if v["discovery_endpoint"] == "" {
+		return nil, &cloudconfig.Error{Message: "the identity provider's endpoints are unknown", Hint: "set discovery_endpoint to its .well-known/openid-configuration"}
+	}
+	return p, p.discover(ctx, v["discovery_endpoint"])
+}
+
+func (p *provider) discover(ctx context.Context, address string) error {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	if err != nil || req.URL.Host == "" {
+		return &cloudconfig.Error{Message: "discovery_endpoint is not a URL"}
+	}
+	resp, err := p.client.Do(req)
+	if err != nil {
+		return cmp.Or[error](ctx.Err(), auth.Unreachable(req.URL.Host, err))
+	}
+	defer resp.Body.Close()
+	var found struct {
+		Token         string `json:"token_endpoint"`
+		Authorization string `json:"authorization_endpoint"`
+		Device        string `json:"device_authorization_endpoint"`
+	}
+	if json.NewDecoder(io.LimitReader(resp.Body, 1<<20)).Decode(&found) != nil || found.Token == "" {
+		return unavailable("discovery_endpoint at %s answered HTTP %d, with no token endpoint", req.URL.Host, resp.StatusCode)
+	}
+	for _, endpoint := range []string{found.Token, found.Authorization, found.Device} {
+		if endpoint != "" && !strings.HasPrefix(endpoint, "https://") && !strings.HasPrefix(endpoint, req.URL.Scheme+"://") {
+			return unavailable("%s names an endpoint that is not https", req.URL.Host)
+		}
+	}
+	e := &p.config.Endpoint
+	e.TokenURL, e.DeviceAuthURL, e.AuthURL = cmp.Or(e.TokenURL, found.Token), cmp.Or(e.DeviceAuthURL, found.Device), found.Authorization
+	return nil
+}
+
+// context makes the library use the cloud's TLS settings.
+func (p *provider) context(ctx context.Context) context.Context {
+	return context.WithValue(ctx, oauth2.HTTPClient, p.client)
+}
+
+// federate takes the outcome of a grant to Keystone.
+func (p *provider) federate(ctx context.Context, granted *oauth2.Token, err error) (*auth.Token, error) {
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), p.explain(err))
+	}
+	kind := cmp.Or(p.values["access_token_type"], "access_token")
+	bearer, _ := granted.Extra(kind).(string)
+	if bearer == "" {
+		return nil, &cloudconfig.Error{Message: fmt.Sprintf("the identity provider gave no %s", kind), Hint: "check access_token_type and openid_scope"}
+	}
+	return p.attempt.Federate(ctx, p.values["identity_provider"], p.values["protocol"], bearer)
+}
+
+// explain never passes on the provider's body, which the library's own message would quote.
+func (p *provider) explain(err error) error {
+	host := "the identity provider"
+	if u, parseErr := url.Parse(p.config.Endpoint.TokenURL); parseErr == nil {
+		host += " " + u.Host
+	}
+	answer, answered := errors.AsType[*oauth2.RetrieveError](err)
+	switch {
+	case !answered:
+		return auth.Unreachable(host, err)
+	case answer.ErrorCode == "" && answer.Response.StatusCode != http.StatusUnauthorized, answer.Response.StatusCode >= 500:
+		return unavailable("%s answered HTTP %d", host, answer.Response.StatusCode)
+	}
+	return refused(host, answer.ErrorCode, answer.ErrorDescription)
+}
+
+func refused(who, code, description string) error {
+	return &auth.Error{Kind: auth.ErrRefused, Message: strings.TrimRight(fmt.Sprintf("%s refused: %s: %s", who, code, description), ": ")}
+}
+
+func unavailable(format string, args ...any) error {
+	return &auth.Error{Kind: auth.ErrUnavailable, Message: fmt.Sprintf(format, args...)}
+}
