@@ -1,0 +1,52 @@
+// Package child runs other programs, never through a shell.
+package child
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"os/signal"
+	"strings"
+)
+
+// Words splits a command at its spaces, unless the whole of it names a program.
+func Words(command string) []string {
+	if _, err := exec.LookPath(command); err == nil || strings.TrimSpace(command) == "" {
+		return []string{command}
+	}
+	return strings.Fields(command)
+}
+
+// Run runs a command in osc's place: it passes signals on, and returns the
+// status that a shell would. handOver is called once the signals are its own.
+func Run(ctx context.Context, argv, environ []string, handOver func()) (int, error) {
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...)
+	cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = environ, os.Stdin, os.Stdout, os.Stderr
+	signals := make(chan os.Signal, len(passedSignals))
+	for _, s := range passedSignals {
+		if !signal.Ignored(s) { // under nohup, the command must ignore it too
+			signal.Notify(signals, s)
+		}
+	}
+	handOver()
+	if err := cmd.Start(); err != nil {
+		if errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
+			return 127, fmt.Errorf("%s: command not found", argv[0])
+		}
+		return 126, fmt.Errorf("%s: cannot be run: %w", argv[0], errors.Unwrap(err))
+	}
+	go func() {
+		for s := range signals {
+			if !cameFromKeyboard(s) {
+				_ = cmd.Process.Signal(s)
+			}
+		}
+	}()
+	if err := cmd.Wait(); cmd.ProcessState == nil {
+		return 1, err
+	}
+	return status(cmd.ProcessState), nil
+}

@@ -1,0 +1,64 @@
+package child
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os/exec"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+)
+
+const (
+	// helperLimit leaves time to unlock a password manager.
+	helperLimit     = 2 * time.Minute
+	maxHelperOutput = 64 << 10
+)
+
+// A Helper is the program that prints a secret.
+type Helper struct {
+	Command, Cloud string
+	Environ        []string
+	Stderr         io.Writer
+	Notify         func(message string)
+}
+
+// Get returns the value of a field, or "" if the helper has none.
+func (h Helper) Get(ctx context.Context, field auth.Field) (string, error) {
+	limited, cancel := context.WithTimeout(ctx, helperLimit)
+	defer cancel()
+	words := append(Words(h.Command), field.Name, h.Cloud)
+	var stdout limitedBuffer
+	cmd := exec.CommandContext(limited, words[0], words[1:]...)
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, h.Stderr, time.Second
+	cmd.Env = slices.DeleteFunc(slices.Clone(h.Environ), func(pair string) bool { return strings.HasPrefix(pair, "OS_") })
+	if err := cmd.Start(); err != nil {
+		return "", &cloudconfig.Error{Message: "cannot run the auth helper: " + err.Error()}
+	}
+	switch err := cmd.Wait(); {
+	case ctx.Err() != nil:
+		return "", ctx.Err()
+	case err == nil, errors.Is(err, exec.ErrWaitDelay):
+		return TrimNewline(stdout.text.String()), nil
+	case field.Required:
+		h.Notify(fmt.Sprintf("warning: the auth helper gave no %s: %v", field.Name, err))
+	}
+	return "", nil
+}
+
+// TrimNewline removes the line ending that a program or a person adds, and nothing else.
+func TrimNewline(text string) string { return strings.TrimRight(text, "\r\n") }
+
+type limitedBuffer struct{ text strings.Builder }
+
+func (b *limitedBuffer) Write(p []byte) (int, error) {
+	if b.text.Len()+len(p) > maxHelperOutput {
+		return 0, errors.New("it printed too much")
+	}
+	return b.text.Write(p)
+}

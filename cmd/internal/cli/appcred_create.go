@@ -1,0 +1,130 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+type accessRule struct {
+	Service string `json:"service"`
+	Method  string `json:"method"`
+	Path    string `json:"path"`
+}
+
+type createFlags struct {
+	roles, rules                 []string
+	expires, description, format string
+}
+
+func (a *app) appcredCreateCommand() *cobra.Command {
+	var flags createFlags
+	cmd := &cobra.Command{
+		Use: "create NAME", Short: "Create an application credential, and print a clouds.yaml for it", Args: cobra.ExactArgs(1),
+		Long: "Creates an application credential for the current project. Its secret is printed this once.",
+		Example: `  (umask 077; osc appcred create deploy --role member --expires 90d > clouds.yaml)
+  osc appcred create monitor --access-rule compute:GET:/v2.1/servers --format env`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if flags.format == "" && a.flags.format == output.JSON {
+				flags.format = "json"
+			}
+			format := cmp.Or(flags.format, "clouds-yaml")
+			wanted, err := flags.credential(args[0])
+			// All is checked first: a secret that was not printed cannot be had again.
+			if err := cmp.Or(err, checkChoice("format", format, append([]string{"env"}, handoff.Formats...))); err != nil {
+				return err
+			}
+			if format == "env" {
+				format = handoff.CallersShell()
+			}
+			session, req, err := a.request(cmd.Context())
+			if err != nil {
+				return err
+			}
+			return session.WithToken(cmd.Context(), req, func(t *auth.Token) error {
+				if t.Project.ID == "" {
+					return usageError{"an application credential belongs to a project, and the token has none", "add --os-project-name"}
+				}
+				body := struct {
+					Credential credential `json:"application_credential"`
+				}{wanted}
+				if err := session.CallIdentity(cmd.Context(), t, http.MethodPost, credentialsPath(t), body, &body); err != nil {
+					return err
+				}
+				return a.printCredential(session, body.Credential, format)
+			})
+		},
+	}
+	cmd.Flags().StringSliceVar(&flags.roles, "role", nil, "grant only this `role` (default: all of yours)")
+	cmd.Flags().StringVar(&flags.expires, "expires", "", "end at this `time`: 90d, 12h, 2030-01-31 or RFC 3339")
+	cmd.Flags().StringArrayVar(&flags.rules, "access-rule", nil, "allow only this `rule`, as SERVICE:METHOD:PATH")
+	cmd.Flags().StringVar(&flags.description, "description", "", "describe it with this `text`")
+	cmd.Flags().StringVar(&flags.format, "format", "", "clouds-yaml (the default), env, or another format of the env command")
+	return cmd
+}
+
+func (a *app) printCredential(session *auth.Session, c credential, format string) error {
+	vars := handoff.Connection(session.Cloud())
+	vars["OS_AUTH_TYPE"], vars["OS_APPLICATION_CREDENTIAL_ID"], vars["OS_APPLICATION_CREDENTIAL_SECRET"] = "v3applicationcredential", c.ID, c.Secret
+	unset := keysOf(session.Methods()...).Leftovers(handoff.Parse(a.Environ), vars)
+	if err := handoff.Write(output.ForTerminal(a.Stdout), format, c.Name, vars, unset); err != nil {
+		return fmt.Errorf("%s was created, but its secret was not printed, so delete it: %w", c.Name, err)
+	}
+	a.notifyf("created %s (id %s); its secret cannot be shown again", c.Name, c.ID)
+	return nil
+}
+
+func (f *createFlags) credential(name string) (credential, error) {
+	c := credential{Name: name, Description: f.description}
+	for _, role := range f.roles {
+		c.Roles = append(c.Roles, cloudconfig.Ref{Name: role})
+	}
+	for _, rule := range f.rules {
+		parts := strings.Fields(rule)
+		if len(parts) != 3 {
+			parts = strings.SplitN(rule, ":", 3)
+		}
+		if len(parts) != 3 || !strings.HasPrefix(parts[2], "/") {
+			return c, usageError{fmt.Sprintf("--access-rule %q is not SERVICE:METHOD:PATH", rule), "for example: compute:GET:/v2.1/servers"}
+		}
+		c.AccessRules = append(c.AccessRules, accessRule{parts[0], strings.ToUpper(parts[1]), parts[2]})
+	}
+	if f.expires != "" {
+		at, ok := parseExpiry(f.expires)
+		if !ok || at.Before(time.Now()) {
+			return c, usageError{fmt.Sprintf("--expires %q is not a time in the future", f.expires), "use 90d, 12h, 2030-01-31 or 2030-01-31T12:00:00Z"}
+		}
+		c.ExpiresAt = at.UTC().Format(time.RFC3339)
+	}
+	return c, nil
+}
+
+func parseExpiry(text string) (time.Time, bool) {
+	if days, err := strconv.ParseUint(strings.TrimSuffix(text, "d"), 10, 16); err == nil && strings.HasSuffix(text, "d") {
+		return time.Now().AddDate(0, 0, int(days)), true
+	}
+	if life, err := time.ParseDuration(text); err == nil {
+		return time.Now().Add(life), true
+	}
+	return parseDate(text)
+}
+
+// parseDate takes a date with no zone as UTC, as Keystone does.
+func parseDate(text string) (time.Time, bool) {
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", time.DateOnly} {
+		if at, err := time.Parse(layout, text); err == nil {
+			return at, true
+		}
+	}
+	return time.Time{}, false
+}

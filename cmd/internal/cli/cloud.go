@@ -1,0 +1,121 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/handoff"
+)
+
+// loadConfig reads the files, and settles which cloud the flags and variables select.
+func (a *app) loadConfig() (err error) {
+	if a.config != nil {
+		return nil
+	}
+	f := &a.flags
+	if f.fromEnv && f.cloud != "" {
+		return usageError{message: "--os-cloud and --cloud-config-from-env choose different clouds"}
+	}
+	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile, Environ: a.Environ}
+	a.selection = cloudconfig.Selection{Name: f.cloud, FromEnv: f.fromEnv, Overrides: f.overrides(), RefreshProfile: f.renew}
+	if !f.noCache {
+		a.selection.Profiles = &cache.Store{}
+	}
+	origin := handoff.Restore(a.env)
+	if origin != nil || f.cloudName != "" {
+		a.env["OS_CLOUD_NAME"] = cmp.Or(f.cloudName, a.env["OS_CLOUD_NAME"])
+		opts.Environ = a.env.Environ()
+	}
+	if origin != nil && !f.fromEnv {
+		a.resume(origin, &opts)
+	}
+	a.config, err = cloudconfig.Load(opts)
+	return err
+}
+
+// resume goes on with the cloud that `env` or `exec` handed off, unless another is chosen.
+func (a *app) resume(origin *handoff.Origin, opts *cloudconfig.Options) {
+	chosen := cmp.Or(a.selection.Name, a.env["OS_CLOUD"])
+	if chosen != "" && chosen != origin.Cloud {
+		return
+	}
+	opts.ConfigFile, opts.SecureFile = cmp.Or(opts.ConfigFile, origin.ConfigFile), cmp.Or(opts.SecureFile, origin.SecureFile)
+	a.selection.Name, a.selection.FromEnv = origin.Cloud, origin.FromEnv
+	if chosen != "" {
+		return // a cloud that is named has its configured scope
+	}
+	given := a.selection.Overrides
+	for _, key := range slices.Sorted(maps.Keys(origin.Flags)) {
+		if !slices.ContainsFunc(given, func(s cloudconfig.Setting) bool { return aspectOf(s.Key) == aspectOf(key) }) {
+			a.selection.Overrides = append(a.selection.Overrides, cloudconfig.Setting{Key: key, Value: origin.Flags[key], Source: "OSC_ORIGIN"})
+		}
+	}
+}
+
+// aspectOf groups the keys that replace each other.
+func aspectOf(key string) string {
+	switch {
+	case strings.HasPrefix(key, "project_domain_"):
+		return "project_domain"
+	case strings.HasPrefix(key, "project_"), strings.HasPrefix(key, "domain_"), key == "system_scope", key == "trust_id", key == "unscoped":
+		return "scope"
+	}
+	return key
+}
+
+// cloud resolves the selected cloud, and offers a list if there are several and none is.
+func (a *app) cloud(ctx context.Context) (*cloudconfig.Cloud, error) {
+	if err := a.loadConfig(); err != nil {
+		return nil, err
+	}
+	cloud, err := a.config.Cloud(ctx, a.selection)
+	choice, ok := errors.AsType[*cloudconfig.ChoiceError](err)
+	if !ok || choice.Given != "" || len(choice.Choices) == 0 || !a.terminal.Present() {
+		return cloud, err
+	}
+	i, err := a.terminal.Choose(ctx, "Which cloud?", choice.Choices)
+	if err != nil {
+		return nil, err
+	}
+	a.selection.Name = choice.Choices[i]
+	return a.config.Cloud(ctx, a.selection)
+}
+
+// offlineCloud resolves one of the listed clouds with no flag, prompt or network.
+func (a *app) offlineCloud(ctx context.Context, name string) (*cloudconfig.Cloud, error) {
+	return a.config.Cloud(ctx, cloudconfig.Selection{Name: name, Profiles: a.selection.Profiles, Offline: true})
+}
+
+func (a *app) warnOfTypos(cloud *cloudconfig.Cloud, keys handoff.Keys) {
+	for _, typo := range typos(cloud, keys) {
+		a.notifyf("warning: %v; %s", typo, typo.Hint)
+	}
+}
+
+// typos finds the keys under "auth" that are probably meant as one that is missing.
+func typos(cloud *cloudconfig.Cloud, keys handoff.Keys) []*cloudconfig.Error {
+	var found []*cloudconfig.Error
+	for _, s := range cloud.Settings() {
+		if _, known := keys[s.Key]; known || !s.InAuth {
+			continue
+		}
+		meant := cloudconfig.Nearest(s.Key, append(slices.Sorted(maps.Keys(keys)), "tenant_id", "tenant_name"))
+		if set := cloud.Setting(cloudconfig.CanonicalKey(meant)); meant != "" && (set.Value == "" || set.Assumed) {
+			found = append(found, &cloudconfig.Error{Source: s.Source, Message: fmt.Sprintf("unknown key %q", s.Key), Hint: fmt.Sprintf("did you mean %q?", meant)})
+		}
+	}
+	return found
+}
+
+// keysOf returns the keys of the built-in methods and of any others.
+func keysOf(others ...auth.Method) handoff.Keys {
+	return handoff.KeysOf(append(builtinMethods(), others...))
+}

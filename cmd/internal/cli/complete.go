@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/plugins"
+)
+
+// addCompletions completes values from the files and the cache, never from the network.
+func (a *app) addCompletions(root *cobra.Command) {
+	for flag, values := range map[string]func(context.Context) []string{
+		"os-cloud":        a.cloudNames,
+		"os-project-name": a.cachedProjects,
+		"os-auth-type":    func(context.Context) []string { return methodNames() },
+		"os-interface":    func(context.Context) []string { return []string{"public", "internal", "admin"} },
+		"output":          func(context.Context) []string { return []string{"table", "json", "yaml"} },
+	} {
+		_ = root.RegisterFlagCompletionFunc(flag, func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+			// Completion scripts expand what they are given, and a project's name is a server's text.
+			return slices.DeleteFunc(values(cmd.Context()), func(value string) bool {
+				return !strings.HasPrefix(value, typed) || strings.ContainsFunc(value, unicode.IsControl) || strings.ContainsAny(value, "$`<>\\")
+			}), cobra.ShellCompDirectiveNoFileComp
+		})
+	}
+}
+
+func (a *app) cloudNames(context.Context) []string {
+	if a.loadConfig() != nil {
+		return nil
+	}
+	return a.config.Names()
+}
+
+func (a *app) cachedProjects(ctx context.Context) []string {
+	if a.goOffline() != nil {
+		return nil
+	}
+	cloud, err := a.config.Cloud(ctx, a.selection)
+	if err != nil {
+		return nil
+	}
+	session, err := auth.NewSession(cloud, silentOptions())
+	if err != nil {
+		return nil
+	}
+	status, _ := session.Status(ctx, auth.Request{})
+	if status == nil {
+		return nil
+	}
+	var names []string
+	for _, e := range status.Entries {
+		if e.Labels.Project != "" {
+			names = append(names, e.Labels.Project)
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func methodNames() []string {
+	var names []string
+	for _, method := range builtinMethods() {
+		names = append(names, "v3"+method.Name)
+	}
+	for _, installed := range plugins.External() {
+		if installed.Err == nil {
+			names = append(names, installed.Method.Name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/doctor"
+	"github.com/osc/osc/cmd/internal/handoff"
+)
+
+func (a *app) doctorCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "doctor", Short: "Find out what keeps a login from working", Args: cobra.NoArgs,
+		Long: "Checks the files, variables, server, TLS, API version, clock, cache, keyring and WebSSO port,\n" +
+			"and says how to mend each fault. It sends no credentials. Exits 1 if a check fails.",
+		Example: `  osc --os-cloud prod doctor`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			report := a.examine(cmd.Context())
+			var rows [][]string
+			for _, f := range report {
+				if rows = append(rows, []string{f.Status, f.Check, f.Detail}); f.Mend != "" {
+					rows = append(rows, []string{"", "", "mend: " + f.Mend})
+				}
+			}
+			if err := cmp.Or(cmd.Context().Err(), a.flags.format.Print(a.Stdout, report, rows)); err != nil || !report.Failed() {
+				return err
+			}
+			return exitStatus(exitFailure)
+		},
+	}
+}
+
+func (a *app) examine(ctx context.Context) doctor.Report {
+	var report doctor.Report
+	policy := cloudconfig.CachePolicy{Disabled: a.flags.noCache}
+	if err := a.loadConfig(); err != nil {
+		report.Add("files", doctor.Fail, err.Error(), cmp.Or(a.hint(err), "correct the file"))
+	} else {
+		keys := installedKeys()
+		report.Files(a.config.Files(), keys)
+		policy = a.globalCachePolicy()
+		if cloud := a.examineCloud(ctx, &report, keys); cloud != nil {
+			policy = cloud.Cache
+		}
+	}
+	if policy.Disabled {
+		report.Add("cache", doctor.OK, "it is turned off", "")
+	} else {
+		report.Cache(&cache.Store{})
+	}
+	report.Keyring(ctx, policy.Encrypt)
+	return report
+}
+
+func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys handoff.Keys) *cloudconfig.Cloud {
+	fault := func(status string, err error) {
+		report.Add("cloud", status, err.Error(), cmp.Or(a.hint(err), "correct the setting"))
+	}
+	cloud, err := a.config.Cloud(ctx, a.selection)
+	if selected, _ := a.config.Selected(a.selection); selected == "" && len(a.config.Names()) > 1 {
+		fault(doctor.Warn, err)
+		for _, name := range a.config.Names() {
+			if _, err := a.offlineCloud(ctx, name); err != nil {
+				fault(doctor.Warn, err)
+			}
+		}
+		return nil
+	}
+	if err != nil {
+		fault(doctor.Fail, err)
+		return nil
+	}
+	usesWebSSO := false
+	if session, err := auth.NewSession(cloud, a.sessionOptions(cloud)); err != nil {
+		fault(doctor.Fail, err)
+	} else {
+		report.Add("cloud", doctor.OK, cloud.Name+", "+cloud.Scope.String(), "")
+		usesWebSSO = slices.ContainsFunc(session.Methods(), func(m auth.Method) bool { return m.Answers("websso") })
+	}
+	for _, typo := range typos(cloud, keys) {
+		fault(doctor.Warn, typo)
+	}
+	report.Variables(cloud)
+	report.Server(ctx, cloud)
+	report.WebSSOPort(ctx, cloud, usesWebSSO)
+	return cloud
+}

@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+func (a *app) envCommand() *cobra.Command {
+	var format string
+	cmd := &cobra.Command{
+		Use: "env", Short: "Print token variables for eval", Args: cobra.NoArgs,
+		Long: "Prints variables that hand the token itself to other tools, and unsets those that would compete.\n" +
+			"They last only as long as the token, and some tools cannot use one: `exec` has neither limit.",
+		Example: `  eval "$(osc env)"
+  osc env --format fish | source
+  osc env --format powershell | Invoke-Expression`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if format == "" {
+				format = cmp.Or(map[output.Format]string{output.JSON: "json", output.YAML: "clouds-yaml"}[a.flags.format], handoff.CallersShell())
+			}
+			if err := checkChoice("format", format, handoff.Formats); err != nil {
+				return err
+			}
+			session, token, err := a.token(cmd.Context())
+			if err != nil {
+				return err
+			}
+			if !session.Exchangeable(cmd.Context(), token) {
+				a.notify("warning: Keystone will not exchange this token, so openstack, Terraform, Packer and Ansible will refuse it")
+				a.notifyf("hint: `%s exec -- COMMAND` works for all of them", a.name)
+			}
+			vars := handoff.ForToken(session, token)
+			var unset []string
+			if handoff.IsShell(format) {
+				unset = a.handOff(session, token, vars)
+			}
+			return handoff.Write(output.ForTerminal(a.Stdout), format, session.Cloud().Name, vars, unset)
+		},
+	}
+	cmd.Flags().StringVar(&format, "format", "", strings.Join(handoff.Formats, ", ")+" (default: for the calling shell)")
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(handoff.Formats, cobra.ShellCompDirectiveNoFileComp))
+	return cmd
+}
+
+func checkChoice(what, given string, choices []string) error {
+	if slices.Contains(choices, given) {
+		return nil
+	}
+	return &cloudconfig.ChoiceError{What: what, Given: given, Choices: choices}
+}

@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/child"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+// maxSecret is the most that every system's keyring holds.
+const maxSecret = 2560
+
+var secretFields = []string{"password", "totp_seed", "application_credential_secret", "client_secret"}
+
+func (a *app) secretCommand(verb, short, example string, run func(context.Context, *auth.Secret) error) *cobra.Command {
+	return &cobra.Command{
+		Use: verb + " FIELD", Short: short, Example: example, Args: cobra.ExactArgs(1), ValidArgs: secretFields,
+		Long: short + ".\nFIELD is password, totp_seed, application_credential_secret, client_secret, or a plugin's\n" +
+			"sensitive field. It is bound to the cloud's server and user, so no other receives it.",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			session, err := a.session(cmd.Context())
+			if err != nil {
+				return err
+			}
+			secret, err := session.Secret(cmd.Context(), args[0])
+			if err == nil {
+				err = run(cmd.Context(), secret)
+			}
+			if errors.Is(err, auth.ErrNoKeyring) {
+				return &auth.Error{Message: err.Error(), Hint: "keep the secret in secure.yaml, or behind --auth-helper-cmd"}
+			}
+			if source := session.Cloud().Setting(args[0]).Source; err == nil && source != "" {
+				a.notifyf("warning: %s has a %s too, which is used first", source, args[0])
+			}
+			return err
+		},
+	}
+}
+
+func (a *app) secretSetCommand() *cobra.Command {
+	return a.secretCommand("set", "Store a secret from a prompt or stdin", `  osc --os-cloud prod secret set password
+  pass show prod/seed | osc --os-cloud prod secret set totp_seed`,
+		func(ctx context.Context, secret *auth.Secret) error {
+			value, err := a.readSecret(ctx, secret.Question)
+			if err != nil {
+				return err
+			}
+			if value == "" || len(value) > maxSecret {
+				return usageError{message: "the secret is empty, or longer than a keyring holds; nothing was stored"}
+			}
+			if err := secret.Set(ctx, value); err != nil {
+				return err
+			}
+			a.notifyf("stored the %s for cloud %s in the keyring", secret.Question.Field.Name, secret.Question.Cloud)
+			return nil
+		})
+}
+
+func (a *app) readSecret(ctx context.Context, q auth.Question) (string, error) {
+	if !output.IsTerminal(a.Stdin) {
+		data, err := io.ReadAll(io.LimitReader(a.Stdin, 2*maxSecret))
+		return child.TrimNewline(string(data)), err
+	}
+	if !a.terminal.Present() {
+		return "", &auth.Error{Kind: auth.ErrNeedsPerson, Message: "prompts are turned off", Hint: "pipe the secret to stdin"}
+	}
+	return a.terminal.Ask(ctx, q)
+}
+
+func (a *app) secretDeleteCommand() *cobra.Command {
+	return a.secretCommand("delete", "Remove a stored secret", `  osc --os-cloud prod secret delete password`,
+		func(ctx context.Context, secret *auth.Secret) error {
+			found, err := secret.Delete(ctx)
+			switch name, cloud := secret.Question.Field.Name, secret.Question.Cloud; {
+			case found:
+				a.notifyf("deleted the %s for cloud %s from the keyring", name, cloud)
+			case err == nil:
+				a.notifyf("the keyring has no %s for cloud %s", name, cloud)
+			}
+			return err
+		})
+}

@@ -1,0 +1,139 @@
+// Package handoff gives other tools the variables that they log in with.
+package handoff
+
+import (
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+)
+
+// Vars are environment variables by name.
+type Vars map[string]string
+
+// Parse reads NAME=VALUE pairs.
+func Parse(environ []string) Vars {
+	vars := make(Vars, len(environ))
+	for _, pair := range environ {
+		// On Windows a name can begin with "=".
+		if i := strings.IndexByte(pair[min(1, len(pair)):], '='); i >= 0 {
+			vars[pair[:i+1]] = pair[i+2:]
+		}
+	}
+	return vars
+}
+
+// Environ returns sorted NAME=VALUE pairs.
+func (v Vars) Environ() []string {
+	pairs := make([]string, 0, len(v))
+	for _, name := range v.names() {
+		pairs = append(pairs, name+"="+v[name])
+	}
+	return pairs
+}
+
+func (v Vars) names() []string { return slices.Sorted(maps.Keys(v)) }
+
+func (v Vars) set(name, value string) {
+	if value != "" {
+		v[name] = value
+	}
+}
+
+// Connection returns the variables that say how to reach a cloud, whoever logs in.
+func Connection(cloud *cloudconfig.Cloud) Vars {
+	v := Vars{"OS_AUTH_URL": cloud.AuthURL, "OS_IDENTITY_API_VERSION": "3", "OS_INTERFACE": cloud.Interface, "OS_ENDPOINT_TYPE": cloud.Interface}
+	v.set("OS_REGION_NAME", cloud.Region)
+	v.set("OS_CACERT", absolute(cloud.TLS.CACert))
+	if cloud.TLS.Cert != "" {
+		v.set("OS_CERT", absolute(cloud.TLS.Cert))
+		v.set("OS_KEY", absolute(cloud.TLS.Key))
+	}
+	if cloud.TLS.Insecure {
+		v["OS_INSECURE"] = "true"
+	}
+	for _, s := range cloud.Settings() {
+		if name := "OS_" + strings.ToUpper(s.Key); isServiceKey(s.Key) && isName(name) && v[name] == "" {
+			v[name] = s.Value
+		}
+	}
+	return v
+}
+
+// ForToken returns the variables that hand a tool the token itself.
+func ForToken(session *auth.Session, t *auth.Token) Vars {
+	v := Connection(session.Cloud())
+	v["OS_AUTH_TYPE"], v["OS_TOKEN"], v["OS_AUTH_TOKEN"] = "v3token", t.ID, t.ID
+	v.set("OS_PROJECT_ID", t.Project.ID)
+	v.set("OS_DOMAIN_ID", t.Domain.ID)
+	if t.System {
+		v["OS_SYSTEM_SCOPE"] = "all"
+	}
+	if store, err := session.Endpoint(t, "object-store"); err == nil {
+		v["OS_STORAGE_URL"] = store.URL
+	}
+	return v
+}
+
+// ForFront returns the variables that make a tool log in at a front. They hold
+// ids only, because tools disagree about the domain variables that go with names.
+// A domain scope is left unsaid: gophercloud would take it for the user's domain.
+func ForFront(cloud *cloudconfig.Cloud, t *auth.Token, frontURL, secret string, inherited Vars) Vars {
+	v := Connection(cloud)
+	v["OS_AUTH_TYPE"], v["OS_AUTH_URL"], v["OS_PASSWORD"] = "v3password", frontURL, secret
+	v["OS_USER_ID"], v["OS_USERID"] = t.User.ID, t.User.ID
+	v.set("OS_PROJECT_ID", t.Project.ID)
+	if t.System {
+		v["OS_SYSTEM_SCOPE"] = "all"
+	}
+	// An empty file is found first, so that no clouds.yaml lying about is.
+	v["OS_CLIENT_CONFIG_FILE"], v["OS_CLIENT_SECURE_FILE"] = os.DevNull, os.DevNull
+	v["OSC_SESSION"] = promptSafe(cloud.Name) + "/" + promptSafe(scopeName(t))
+	for name, other := range map[string]string{"NO_PROXY": "no_proxy", "no_proxy": "NO_PROXY"} {
+		v[name] = withLoopback(inherited[name], inherited[other])
+	}
+	return v
+}
+
+func withLoopback(list, fallback string) string {
+	if list == "" {
+		list = fallback
+	}
+	if list == "*" { // it means "every host" only when it stands alone
+		return list
+	}
+	for _, host := range []string{"127.0.0.1", "localhost"} {
+		if !slices.Contains(strings.Split(list, ","), host) {
+			list = strings.TrimPrefix(list+","+host, ",")
+		}
+	}
+	return list
+}
+
+func scopeName(t *auth.Token) string {
+	switch {
+	case t.Project.ID != "":
+		return t.Scope().Project.String()
+	case t.Domain.ID != "":
+		return "domain:" + t.Domain.String()
+	}
+	return t.Scope().String()
+}
+
+// promptSafe keeps a server's text from being expanded by a shell that puts it in its prompt.
+func promptSafe(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" ._-:@", r) {
+			return r
+		}
+		return '_'
+	}, text)
+}
+
+func isName(name string) bool {
+	return strings.Trim(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_") == ""
+}

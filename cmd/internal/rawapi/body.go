@@ -1,0 +1,62 @@
+package rawapi
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"os"
+	"strings"
+)
+
+// A Body is what a call sends.
+type Body struct {
+	// open gives the content from its start, if repeatable; else it works once.
+	open        func() io.Reader
+	size        int64 // negative if unknown
+	repeatable  bool
+	contentType string
+}
+
+// NewBody takes text, "@file" or "@-". The file stays open until osc ends.
+func NewBody(argument string, stdin io.Reader) (*Body, error) {
+	name, isFile := strings.CutPrefix(argument, "@")
+	if !isFile {
+		return seekable(strings.NewReader(argument), 0, int64(len(argument))), nil
+	}
+	source := stdin
+	if name != "-" {
+		var err error
+		if source, err = os.Open(name); err != nil {
+			return nil, err
+		}
+	}
+	if file, ok := source.(*os.File); ok {
+		info, statErr := file.Stat()
+		offset, seekErr := file.Seek(0, io.SeekCurrent)
+		if statErr == nil && seekErr == nil && info.Mode().IsRegular() && info.Size() > 0 {
+			return seekable(file, offset, info.Size()-offset), nil
+		}
+	}
+	buffered := bufio.NewReader(source)
+	if _, err := buffered.Peek(1); err != nil && err != io.EOF { //nolint:errorlint // readers return it bare
+		return nil, err
+	}
+	start, _ := buffered.Peek(buffered.Buffered())
+	return &Body{open: func() io.Reader { return buffered }, size: -1, contentType: sniff(start)}, nil
+}
+
+func seekable(source io.ReaderAt, offset, size int64) *Body {
+	start := make([]byte, 64)
+	n, _ := source.ReadAt(start, offset)
+	return &Body{
+		open: func() io.Reader { return io.NewSectionReader(source, offset, size) },
+		size: size, repeatable: true, contentType: sniff(start[:n]),
+	}
+}
+
+func sniff(start []byte) string {
+	if start = bytes.TrimSpace(start); len(start) > 0 && (start[0] == '{' || start[0] == '[') {
+		return "application/json"
+	}
+	return "application/octet-stream"
+}
