@@ -16,16 +16,15 @@ type account struct {
 	plugin  Plugin
 	method  Method
 
-	// identifying guards the fields below, which are set once. It is a channel
-	// so that a wait for another goroutine's prompt can be cancelled.
-	identifying chan struct{}
+	// identifying guards the fields below, which are set once.
+	identifying mutex
 	who         Values
 	identity    cache.Key
 	vault       *vault
 }
 
 func newAccount(s *Session, plugin Plugin) *account {
-	return &account{session: s, plugin: plugin, method: plugin.Describe(), identifying: make(chan struct{}, 1)}
+	return &account{session: s, plugin: plugin, method: plugin.Describe(), identifying: newMutex()}
 }
 
 // isLast reports whether no method follows. Only the last asks a person for what it lacks.
@@ -34,12 +33,10 @@ func (a *account) isLast() bool { return a == a.session.accounts[len(a.session.a
 // identify settles who logs in. It returns [ErrNotApplicable] if that is
 // unknown and another method follows.
 func (a *account) identify(ctx context.Context) error {
-	select {
-	case a.identifying <- struct{}{}:
-		defer func() { <-a.identifying }()
-	case <-ctx.Done():
-		return ctx.Err()
+	if err := a.identifying.lock(ctx); err != nil {
+		return err
 	}
+	defer a.identifying.unlock()
 	if a.vault != nil {
 		return nil
 	}

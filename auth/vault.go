@@ -21,14 +21,14 @@ const maxLockWait = 15 * time.Minute
 type vault struct {
 	session *Session
 	disk    *cache.Bucket // nil if the cache is off
-	turn    chan struct{} // the lock among this session's goroutines
+	turn    mutex         // the lock among this session's goroutines
 
 	mu     sync.Mutex
 	memory map[cache.Key]*cache.Entry
 }
 
 func newVault(s *Session, identity cache.Key) *vault {
-	v := &vault{session: s, turn: make(chan struct{}, 1), memory: map[cache.Key]*cache.Entry{}}
+	v := &vault{session: s, turn: newMutex(), memory: map[cache.Key]*cache.Entry{}}
 	if !s.cloud.Cache.Disabled {
 		v.disk = s.store.Bucket(identity)
 	}
@@ -123,10 +123,8 @@ type heldVault struct {
 }
 
 func (v *vault) lock(ctx context.Context, title string) (*heldVault, error) {
-	select {
-	case v.turn <- struct{}{}:
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	if err := v.turn.lock(ctx); err != nil {
+		return nil, err
 	}
 	h := &heldVault{vault: v}
 	if v.disk == nil {
@@ -151,7 +149,7 @@ func (h *heldVault) unlock() {
 	if h.writer != nil {
 		h.writer.Unlock()
 	}
-	<-h.turn
+	h.turn.unlock()
 }
 
 func (h *heldVault) put(t *Token, labels cache.Labels, keys []cache.Key) {

@@ -2,16 +2,11 @@
 package cli
 
 import (
-	"context"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -20,9 +15,6 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/prompt"
 )
-
-// interruptGrace is how long an interrupted command may take to tidy up.
-const interruptGrace = 2 * time.Second
 
 // A Process is what osc was started with.
 type Process struct {
@@ -34,11 +26,10 @@ type Process struct {
 // An app is one run of osc.
 type app struct {
 	Process
-	name     string // what the user called it, since other tools have the name osc too
-	flags    globalFlags
-	terminal *prompt.Terminal
-	// releaseSignals stops the handling of interrupts, for exec to take over.
-	releaseSignals func()
+	name       string // what the user called it, since other tools have the name osc too
+	flags      globalFlags
+	terminal   *prompt.Terminal
+	interrupts *interruptContext
 	// running is false until the command line has been accepted.
 	running bool
 	stderr  sync.Mutex
@@ -52,12 +43,12 @@ type app struct {
 // Run runs osc, and returns its exit code.
 func Run(p Process) int {
 	a := &app{Process: p, name: strings.TrimSuffix(filepath.Base(p.Args[0]), ".exe"), env: handoff.Parse(p.Environ)}
-	a.terminal = &prompt.Terminal{Notify: a.notify}
+	a.terminal, a.interrupts = &prompt.Terminal{Notify: a.notify}, newInterruptContext()
 	root := a.rootCommand()
 	root.SetArgs(p.Args[1:])
 	root.SetOut(p.Stdout)
 	root.SetErr(p.Stderr)
-	cmd, err := root.ExecuteContextC(a.interruptible())
+	cmd, err := root.ExecuteContextC(a.interrupts)
 	if err != nil && !a.running {
 		err = usageError{message: err.Error(), hint: fmt.Sprintf("see `%s --help`", cmd.CommandPath())}
 	}
@@ -66,22 +57,6 @@ func Run(p Process) int {
 
 // Root returns the tree of commands, to generate documents from.
 func Root() *cobra.Command { return (&app{name: "osc"}).rootCommand() }
-
-// interruptible returns a context that a signal cancels. A command that is
-// blocked on a pipe cannot notice, so the process then ends by itself.
-func (a *app) interruptible() context.Context {
-	ctx, cancel := context.WithCancel(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	a.releaseSignals = func() { signal.Stop(signals) }
-	go func() {
-		<-signals
-		cancel()
-		time.Sleep(interruptGrace)
-		os.Exit(exitInterrupted)
-	}()
-	return ctx
-}
 
 func (a *app) rootCommand() *cobra.Command {
 	root := group(a.name, "Log in to OpenStack once, for every project and every tool",

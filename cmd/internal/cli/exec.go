@@ -46,7 +46,7 @@ func (a *app) execCommand() *cobra.Command {
 				argv = []string{child.Shell()}
 				a.notifyf("this shell is logged in to %s; exit to leave it", ours["OSC_SESSION"])
 			}
-			status, err := child.Run(ctx, argv, env.Environ(), a.releaseSignals)
+			status, err := child.Run(ctx, argv, env.Environ(), a.interrupts.release)
 			a.report(err)
 			return exitStatus(status)
 		},
