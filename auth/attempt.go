@@ -63,6 +63,9 @@ func (a *Attempt) run(ctx context.Context) (*Token, error) {
 // redacted hides this attempt's secrets in an error from a plugin.
 func (a *Attempt) redacted(err error) error {
 	if known, ok := errors.AsType[*Error](err); ok {
+		if known.own {
+			return err
+		}
 		return &Error{Kind: known.Kind, Message: shorten(redact(err.Error(), a.secrets...)), Hint: redact(known.Hint, a.secrets...)}
 	}
 	if hidden := redact(err.Error(), a.secrets...); hidden != err.Error() {

@@ -31,6 +31,9 @@ type Error struct {
 	Kind    error // one of the Err values, or nil
 	Message string
 	Hint    string
+
+	// own marks this package's messages, which have had their secrets masked.
+	own bool
 }
 
 func (e *Error) Error() string { return e.Message }
@@ -39,7 +42,7 @@ func (e *Error) Error() string { return e.Message }
 func (e *Error) Unwrap() error { return e.Kind }
 
 func errorf(kind error, format string, args ...any) *Error {
-	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
+	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...), own: true}
 }
 
 func (e *Error) withHint(hint string) *Error {

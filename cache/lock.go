@@ -3,7 +3,6 @@ package cache
 import (
 	"context"
 	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"time"
@@ -39,11 +38,12 @@ func (s *Store) tryLock(names ...string) (*flock.Flock, error) {
 
 // lock waits for the lock of a folder, and calls waiting once if that takes a while.
 func (s *Store) lock(ctx context.Context, waiting func(), names ...string) (*flock.Flock, error) {
-	for start, vanished := time.Now(), 0; ; {
-		lock, err := s.tryLock(names...)
-		if errors.Is(err, fs.ErrNotExist) && vanished < 20 {
-			vanished++ // a purge took the folder away
-		} else if lock != nil || err != nil {
+	for start := time.Now(); ; {
+		if _, err := s.folder(true); err != nil {
+			return nil, err
+		}
+		// Below the top folder, what is missing was just taken away by a purge.
+		if lock, err := s.tryLock(names...); lock != nil || ignoreMissing(err) != nil {
 			return lock, err
 		}
 		if waiting != nil && time.Since(start) > quietWait {

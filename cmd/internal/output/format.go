@@ -40,7 +40,7 @@ func (f Format) Print(w io.Writer, value any, rows [][]string) error {
 	case JSON:
 		return WriteJSON(w, value)
 	case YAML:
-		return writeJSONAsYAML(w, value)
+		return writeJSONAsYAML(ForTerminal(w), value)
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, row := range rows {

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	tea "charm.land/bubbletea/v2"
 	"charm.land/huh/v2"
 	"golang.org/x/term"
 
@@ -113,7 +114,16 @@ func (t *Terminal) Choose(ctx context.Context, title string, choices []string) (
 }
 
 func (t *Terminal) run(ctx context.Context, field huh.Field, showHelp bool) error {
-	err := huh.NewForm(huh.NewGroup(field)).WithInput(t.in).WithOutput(t.out).WithShowHelp(showHelp).RunWithContext(ctx)
+	// A form's reader can outlive it, and would take the keys that are meant for
+	// the next prompt or for exec's command. So each has a file of its own.
+	in, err := os.OpenFile(t.in.Name(), os.O_RDWR, 0)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	// Signals arrive through ctx. A second handler would deadlock with it, and leave the terminal raw.
+	form := huh.NewForm(huh.NewGroup(field)).WithProgramOptions(tea.WithoutSignalHandler())
+	err = form.WithInput(in).WithOutput(t.out).WithShowHelp(showHelp).RunWithContext(ctx)
 	if errors.Is(err, huh.ErrUserAborted) {
 		return context.Canceled
 	}

@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/plugins/internal/callback"
@@ -60,10 +59,11 @@ func receiver(authURL string, v auth.Values, validate func(id string) (*auth.Tok
 	return func(r *http.Request) (*auth.Token, error) {
 		// Browsers send "null" when an https page posts to http.
 		origin, mode := r.Header.Get("Origin"), r.Header.Get("Sec-Fetch-Mode")
+		keystone, _ := url.Parse(authURL)
 		switch {
 		case r.Method != http.MethodPost:
 			return nil, errors.New("only a POST is accepted")
-		case origin != "" && origin != "null" && !strings.HasPrefix(authURL, origin+"/"), mode != "" && mode != "navigate":
+		case origin != "" && origin != "null" && origin != keystone.Scheme+"://"+keystone.Host, mode != "" && mode != "navigate":
 			return nil, errors.New("the request comes from another site")
 		case len(r.PostForm["token"]) != 1:
 			return nil, errors.New("the request holds no token")

@@ -1,0 +1,42 @@
+GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+GORELEASER := github.com/goreleaser/goreleaser/v2@v2.17.0
+
+BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w'
+# ./... leaves out the Go code under testdata.
+PACKAGES := ./... $(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go)))
+FUZZTIME := 30s
+
+.PHONY: build demo test lint cross bench fuzz docs snapshot
+
+build:
+	$(BUILD) -o bin/ ./cmd/osc
+
+demo: build
+	@go run ./testdata/demo bin/osc
+
+# One package at a time, because tests count the requests that the lab sees.
+test:
+	testdata/lab/with-lab go test -race -count=1 -p 1 -timeout 40m ./...
+
+lint:
+	go vet $(PACKAGES)
+	go run $(GOLANGCI_LINT) run $(PACKAGES)
+
+cross:
+	set -e; for os in linux darwin windows; do for arch in amd64 arm64; do \
+		GOOS=$$os GOARCH=$$arch $(BUILD) -o build/cross/$$os-$$arch/ ./cmd/osc; done; done
+
+bench:
+	$(BUILD) -o build/bench/ ./cmd/osc ./testdata/gophercloud ./testdata/bench ./testdata/bench/empty ./testdata/bench/linked
+	@testdata/lab/lab possible || { echo "The benchmark needs the real Keystone, and so root on Debian 12."; exit 1; }
+	testdata/lab/with-lab sh -c 'testdata/lab/with-keyring build/bench/bench build/bench "$$OSC_LAB"'
+
+fuzz:
+	set -e; for package in ./cloudconfig ./cache ./plugins/internal/websso ./plugins/internal/external; do \
+		go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME) $$package; done
+
+docs:
+	go run ./cmd/internal/gendocs
+
+snapshot:
+	go run $(GORELEASER) release --snapshot --clean

@@ -1,0 +1,125 @@
+//go:build unix
+
+// These tests drive the built binary. Those that need the real Keystone run
+// when OSC_LAB names a started lab, as it does under `make test`.
+package main_test
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/osc/osc/testdata/standin"
+)
+
+var (
+	binDir string
+	labDir = os.Getenv("OSC_LAB")
+)
+
+func TestMain(m *testing.M) {
+	var err error
+	if binDir, err = os.MkdirTemp("", "osc-test-"); err == nil {
+		err = os.Chmod(binDir, 0o755) // one test runs osc as another user
+	}
+	if err == nil {
+		err = build(".")
+	}
+	code := 1
+	if err == nil {
+		code = m.Run()
+	} else {
+		fmt.Fprintln(os.Stderr, err)
+	}
+	_ = os.RemoveAll(binDir)
+	os.Exit(code)
+}
+
+// build puts a program in binDir, with the race detector if the tests have it.
+func build(pkg string) error {
+	args := []string{"build", "-o", binDir}
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		args = append(args, "-race")
+	}
+	if output, err := exec.CommandContext(context.Background(), "go", append(args, pkg)...).CombinedOutput(); err != nil {
+		return fmt.Errorf("building %s: %w\n%s", pkg, err, output)
+	}
+	return nil
+}
+
+var buildGophercloud = sync.OnceValue(func() error { return build("../../testdata/gophercloud") })
+
+// A keystone is the stand-in or the lab.
+type keystone struct {
+	url, strictURL string
+	clouds         string
+	requests       func() []string
+	standIn        *standin.Keystone // nil for the lab
+}
+
+func standIn(t *testing.T) *keystone {
+	k := standin.Start()
+	t.Cleanup(k.Close)
+	return &keystone{url: k.URL, strictURL: k.StrictURL, clouds: k.Clouds(), requests: k.Requests, standIn: k}
+}
+
+// lab must not be used by parallel tests, which would count each other's requests.
+func lab(t *testing.T) *keystone {
+	t.Helper()
+	if labDir == "" {
+		t.Skip("needs the real Keystone; run `make test`")
+	}
+	return &keystone{
+		url: "http://127.0.0.1:25000/v3", strictURL: "http://127.0.0.1:25001/v3", clouds: read(t, filepath.Join(labDir, "clouds.yaml")),
+		requests: func() []string { return lines(read(t, filepath.Join(labDir, "requests.log"))) },
+	}
+}
+
+// onBoth runs a test against the stand-in, and against the real Keystone.
+func onBoth(t *testing.T, test func(t *testing.T, u *user)) {
+	t.Run("stand-in", func(t *testing.T) { test(t, newUser(t, standIn(t))) })
+	t.Run("real", func(t *testing.T) { test(t, newUser(t, lab(t))) })
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func equal[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Fatalf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	check(t, err)
+	return string(data)
+}
+
+func lines(text string) []string {
+	return strings.FieldsFunc(text, func(r rune) bool { return r == '\n' })
+}
+
+func count(list []string, wanted string) int {
+	return len(slices.DeleteFunc(slices.Clone(list), func(s string) bool { return s != wanted }))
+}

@@ -1,0 +1,50 @@
+// Command gophercloud logs in as an ordinary gophercloud program does, from
+// OS_* variables, and prints its token. With "again" it then revokes the token,
+// makes a call that needs a new one, and prints that too.
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+
+	"github.com/gophercloud/gophercloud/v2"
+	"github.com/gophercloud/gophercloud/v2/openstack"
+	"github.com/gophercloud/gophercloud/v2/openstack/identity/v3/projects"
+	"github.com/gophercloud/gophercloud/v2/openstack/identity/v3/tokens"
+)
+
+func main() {
+	if err := run(context.Background()); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context) error {
+	opts, err := openstack.AuthOptionsFromEnv()
+	if err != nil {
+		return err
+	}
+	opts.AllowReauth = true
+	provider, err := openstack.AuthenticatedClient(ctx, opts)
+	if err != nil {
+		return err
+	}
+	fmt.Println(provider.Token())
+	if len(os.Args) < 2 {
+		return nil
+	}
+	identity, err := openstack.NewIdentityV3(provider, gophercloud.EndpointOpts{})
+	if err != nil {
+		return err
+	}
+	if err := tokens.Revoke(ctx, identity, provider.Token()).Err; err != nil {
+		return err
+	}
+	if _, err := projects.ListAvailable(identity).AllPages(ctx); err != nil {
+		return err
+	}
+	fmt.Println(provider.Token())
+	return nil
+}
