@@ -48,7 +48,7 @@ func (m *model) get(t *rapid.T, k *standin.Keystone) {
 	}
 	lasts := func(token *auth.Token) bool { return token != nil && !req.Renew && time.Until(token.Expires) > life }
 	cached, parent := m.held[project], m.held[""]
-	wantHit := lasts(cached) && !(req.Validate && m.revoked[cached.ID])
+	wantHit := lasts(cached) && (!req.Validate || !m.revoked[cached.ID])
 	wantLogin := !wantHit && (!lasts(parent) || m.revoked[parent.ID])
 
 	before := len(k.Requests())

@@ -140,7 +140,7 @@ func wasCutOff(err error) bool {
 func (r *reply) retryAfter() (time.Duration, bool) {
 	value := r.header.Get("Retry-After")
 	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second, true //nolint:gosec // 32 bits fit
+		return time.Duration(seconds) * time.Second, true
 	}
 	until, err := http.ParseTime(value)
 	if err != nil {

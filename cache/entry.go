@@ -104,7 +104,7 @@ func (s *Store) encode(place string, e *Entry) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	body, err := json.Marshal(aead.Seal(nil, nil, plain, []byte(place)))
+	body, err := json.Marshal(aead.Seal(nil, nil, plain, []byte(place))) //nolint:gosec // this AEAD draws its own nonce
 	if err != nil {
 		return nil, err
 	}

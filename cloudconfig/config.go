@@ -37,7 +37,8 @@ type Selection struct {
 	// Overrides win over every other source. Scope keys among them replace the
 	// configured scope whole, except that a project name keeps its domain.
 	Overrides []Setting
-	// Profiles keeps profiles fetched by URL. If nil, they are fetched each time.
+	// Profiles keeps profiles fetched by URL. If it is nil or the cache is off,
+	// they are fetched each time.
 	Profiles ProfileStore
 	// RefreshProfile fetches a kept profile again; Offline never fetches one.
 	RefreshProfile, Offline bool
@@ -95,18 +96,21 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
-	overrides := newLayer(sel.Overrides...)
+	overrides, vars := newLayer(sel.Overrides...), c.env.layer()
+	if isUncached(overrides) || isUncached(own) {
+		sel.Profiles = nil
+	}
 	merged, err := c.profileLayer(ctx, own, sel)
 	if err != nil {
 		return nil, err
 	}
 	merged.merge(own)
-	if err := merged.chooseRegion(overrides, c.env); err != nil {
+	if err := merged.chooseRegion(overrides, vars); err != nil {
 		return nil, err
 	}
 	cloud := &Cloud{Name: name, FromEnv: fromEnv}
 	if !fromEnv {
-		cloud.Ignored = merged.fillFrom(c.env.layer())
+		cloud.Ignored = merged.fillFrom(vars)
 	}
 	merged.settleDomains()
 	if err := merged.override(overrides); err != nil {
@@ -116,6 +120,11 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 		return nil, err
 	}
 	return cloud, nil
+}
+
+func isUncached(l *layer) bool {
+	policy, _ := l.cachePolicy() // a bad value is reported with the rest
+	return policy.Disabled
 }
 
 // CachePolicy returns the cache settings at the top of the files, which a cloud's own override.

@@ -36,6 +36,7 @@ func TestVariablesOnlyFillANamedCloud(t *testing.T) {
 		{"application_credential_id: a", "OS_APPLICATION_CREDENTIAL_SECRET=s OS_APPLICATION_CREDENTIAL_ID=b", "application_credential_secret", ""},
 		{"verify: true", "OS_INSECURE=1", "insecure", ""},
 		{"regions: [A, B]", "OS_REGION_NAME=B", "region_name", "B"},
+		{"regions: [A, B]", "OS_REGION_NAME=B OS_AUTH_URL=https://other.test", "region_name", "A"},
 		{"regions: [A, B]", "OS_REGION_NAME=C", "region_name", "A"},
 	} {
 		cloud, err := oneCloud(c.cloud, c.env).resolve(t, Selection{})

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -18,7 +17,8 @@ const (
 	maxDepth      = 64
 	maxAliasNodes = 1 << 20
 
-	quoteHint = "put the value in single quotes"
+	quoteHint    = "put the value in single quotes"
+	noBreakSpace = "\u00a0"
 )
 
 // decode turns a file's bytes into its one document, or nil if it is empty.
@@ -90,18 +90,25 @@ func (f *file) syntaxError(text []byte, err error) error {
 	if strings.Contains(cause, "max depth") {
 		return f.tooDeep(line)
 	}
-	// The parser may blame the line before the one with the tab.
+	// The parser may blame a line next to the faulty one.
 	lines := strings.Split(string(text), "\n")
-	from := min(max(line-1, 0), len(lines))
-	if i := slices.IndexFunc(lines[from:min(from+2, len(lines))], func(l string) bool {
-		return strings.HasPrefix(strings.TrimLeft(l, " "), "\t")
-	}); i >= 0 {
-		return &Error{Source: f.at(from + i + 1), Message: "the line is indented with a tab", Hint: "YAML allows only spaces there"}
+	from := max(line-2, 0)
+	for i := from; i < min(line+1, len(lines)); i++ {
+		if strings.HasPrefix(strings.TrimLeft(lines[i], " "), "\t") {
+			return &Error{Source: f.at(i + 1), Message: "the line is indented with a tab", Hint: "YAML allows only spaces there"}
+		}
+		if strings.Contains(lines[i], noBreakSpace) {
+			return f.noBreakSpace(i + 1)
+		}
 	}
 	return &Error{
 		Source: f.at(line), Message: "bad syntax: " + cause,
 		Hint: "check the indentation here and just below, and put values with special characters in single quotes",
 	}
+}
+
+func (f *file) noBreakSpace(line int) error {
+	return &Error{Source: f.at(line), Message: "the line holds a no-break space, as text from a web page does", Hint: "retype its spaces"}
 }
 
 func (f *file) tooDeep(line int) error {

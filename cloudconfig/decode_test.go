@@ -82,6 +82,8 @@ func TestFaultsNameThePlaceAndNoSecret(t *testing.T) {
 		{strings.Replace(text, "  prod:", "\tprod:", 1), ":3: the line is indented with a tab"},
 		{password("SECRET\n      password: SECRET"), `:8: duplicate key "password", first on line 7`},
 		{text + "  prod: {}\n", `:19: duplicate key "prod"`},
+		{strings.Replace(text, "password: ", "password:\u00a0SECRET", 1), ":7: the line holds a no-break space"},
+		{strings.ReplaceAll(text, "  ", "\u00a0\u00a0"), ":3: the line holds a no-break space"},
 		{password("{SECRET}"), ":7: password must be text, not a mapping"},
 		{password("[SECRET]"), ":7: password must be text, not a list"},
 		{password("*SECRET"), ":7: a value begins with *"},

@@ -88,10 +88,10 @@ func (l *layer) foreignTo(vars *layer) string {
 	}
 	differs := func(key string) bool { return l.differs(vars, key) }
 	// A name on one side and an id on the other may be two people.
-	comparable := slices.ContainsFunc(userKeys, func(key string) bool { return l.hasAny(key) && vars.hasAny(key) })
+	sameKind := slices.ContainsFunc(userKeys, func(key string) bool { return l.hasAny(key) && vars.hasAny(key) })
 	if slices.ContainsFunc(slices.Concat(userKeys, userDomainKeys), differs) ||
 		differs("application_credential_id") || differs("application_credential_name") || differs("client_id") ||
-		l.hasAny(userKeys...) && vars.hasAny(userKeys...) && !comparable {
+		l.hasAny(userKeys...) && vars.hasAny(userKeys...) && !sameKind {
 		return "the environment names another user"
 	}
 	return ""

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 )
@@ -87,6 +88,8 @@ func (f *file) entries(n *yaml.Node, what string) ([]entry, error) {
 	for i := 0; i+1 < len(n.Content); i += 2 {
 		key, value := resolve(n.Content[i]), resolve(n.Content[i+1])
 		switch first, seen := index[key.Value]; {
+		case strings.HasPrefix(key.Value, noBreakSpace):
+			return nil, f.noBreakSpace(key.Line)
 		case key.Tag == "!!merge":
 			bases = append(bases, items(value)...)
 		case seen:

@@ -49,19 +49,30 @@ func (f *file) regions(n *yaml.Node) ([]region, error) {
 	return regions, nil
 }
 
-// chooseRegion settles region_name, and merges that region's values.
-func (l *layer) chooseRegion(overrides *layer, env environment) error {
+// chooseRegion settles region_name, and merges that region's values. The
+// variables count only if the cloud in their region is the one that they name.
+func (l *layer) chooseRegion(overrides, vars *layer) error {
+	trial := newLayer()
+	trial.merge(l)
+	if err := trial.enterRegion(overrides, vars.settings["region_name"]); err == nil && trial.foreignTo(vars) == "" {
+		*l = *trial
+		return nil
+	}
+	return l.enterRegion(overrides, Setting{})
+}
+
+func (l *layer) enterRegion(overrides *layer, variable Setting) error {
 	find := func(name string) int {
 		return slices.IndexFunc(l.regions, func(r region) bool { return r.name.Value == name })
 	}
 	binding := len(l.regions) > 0 && !l.regions[0].advisory
 	chosen := l.settings["region_name"]
 	chosen.Value, _, _ = strings.Cut(chosen.Value, ",")
-	switch variable := env["OS_REGION_NAME"]; {
+	switch {
 	case overrides.hasAny("region_name"):
 		chosen = overrides.settings["region_name"]
-	case chosen.Value == "" && find(variable) >= 0:
-		chosen = newRegion(variable, "OS_REGION_NAME").name
+	case chosen.Value == "" && (len(l.regions) == 0 || find(variable.Value) >= 0):
+		chosen = variable
 	case binding, chosen.Value == "" && len(l.regions) > 0:
 		chosen = l.regions[0].name // openstacksdk prefers the list to region_name
 	}

@@ -40,7 +40,7 @@ func TestLoginHitRescope(t *testing.T) {
 }
 
 func TestScopes(t *testing.T) {
-	onPasswordClouds(t, func(t *testing.T, u *user) {
+	onPasswordClouds(t, func(_ *testing.T, u *user) {
 		u.token()
 		u.osc("auth show --os-domain-name Default").ok().prints("Domain").hides("alpha").sent("token")
 		u.osc("auth show --os-domain-id default").ok().sent()
@@ -53,7 +53,7 @@ func TestScopes(t *testing.T) {
 }
 
 func TestTrustAndDefaultProject(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onBoth(t, func(_ *testing.T, u *user) {
 		u.secure("dora: {auth: {auth_url: URL, username: dora, password: dora-pw}}", "digits: {auth: {auth_url: URL, username: digits, password: 007010}}")
 		trust := u.osc("auth show -o json --os-cloud trust").ok().sent("password", "token")
 		u.osc("auth show --os-cloud dora").ok().prints("alpha").sent("token")
@@ -82,7 +82,7 @@ func TestSpellingsShareAnIdentityAndUsersDoNot(t *testing.T) {
 }
 
 func TestRefusedScopeKeepsTheCache(t *testing.T) {
-	onPasswordClouds(t, func(t *testing.T, u *user) {
+	onPasswordClouds(t, func(_ *testing.T, u *user) {
 		u.osc("auth token --os-project-name bta").exits(3, `project "bta" refused`, `did you mean "beta"?`).sent("password", "token", listing)
 		u.osc("auth token --os-project-name forbidden").exits(3).sent("token", listing)
 		u.osc("auth token").ok().sent("token")
@@ -90,13 +90,13 @@ func TestRefusedScopeKeepsTheCache(t *testing.T) {
 }
 
 func TestRevokedParent(t *testing.T) {
-	onPasswordClouds(t, func(t *testing.T, u *user) {
+	onPasswordClouds(t, func(_ *testing.T, u *user) {
 		u.revoke(u.token("--unscoped"))
 		u.osc("auth token").ok().sent("token", "password", "token")
 		u.revoke(u.token("--unscoped"), u.token())
 		u.osc("auth token --os-project-name beta").ok().sent("token", "token", "password", "token")
 	})
-	onBoth(t, func(t *testing.T, u *user) {
+	onBoth(t, func(_ *testing.T, u *user) {
 		for cloud, requests := range map[string][]string{"alice": {"token", "token"}, "strict": {"token", "token", "password", "token"}} {
 			u.cloud(cloud).token()
 			u.revoke(u.cloud(cloud).token("--unscoped"))
@@ -140,7 +140,7 @@ func TestLogoutOffline(t *testing.T) {
 }
 
 func TestMinLifetime(t *testing.T) {
-	onPasswordClouds(t, func(t *testing.T, u *user) {
+	onPasswordClouds(t, func(_ *testing.T, u *user) {
 		u.token()
 		u.osc("auth token --min-lifetime 5m").ok().sent()
 		u.osc("auth token --min-lifetime 2h --os-project-name beta").exits(1, "even a new token lasts only").sent("password", "token")
@@ -189,7 +189,7 @@ func TestServerThatRejectsUnscopedLogins(t *testing.T) {
 }
 
 func TestApplicationCredential(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onBoth(t, func(_ *testing.T, u *user) {
 		ci := u.cloud("ci")
 		ci.osc("auth show").ok().prints("alpha").sent("application_credential")
 		ci.osc("auth show --os-project-name alpha").ok().sent()

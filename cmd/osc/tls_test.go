@@ -36,7 +36,7 @@ func (u *user) serveTLS(handler http.Handler, clientAuth tls.ClientAuthType) (ad
 
 func TestTLSSettings(t *testing.T) {
 	u := newUser(t, standIn(t))
-	address, cacert := u.serveTLS(u.standIn.Handler(false), tls.NoClientCert)
+	address, _ := u.serveTLS(u.standIn.Handler(false), tls.NoClientCert)
 	login := func(settings string) *result {
 		u.secure(fmt.Sprintf("alice: {%s auth: {auth_url: %q}}", settings, address))
 		return u.osc("auth token --no-cache")
@@ -49,7 +49,7 @@ func TestTLSSettings(t *testing.T) {
 	login("insecure: 1,").ok()
 	login("cacert: missing.pem,").exits(2, "missing.pem")
 
-	address, cacert = u.serveTLS(u.standIn.Handler(false), tls.RequireAnyClientCert)
+	address, cacert := u.serveTLS(u.standIn.Handler(false), tls.RequireAnyClientCert)
 	login("cacert: " + cacert + ",").exits(5).sent()
 	login("cacert: " + cacert + ", cert: ca.pem, key: key.pem,").ok()
 }

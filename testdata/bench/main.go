@@ -126,9 +126,9 @@ func (b *bench) bigCache() {
 	var created struct{ Service struct{ ID string } }
 	check(json.Unmarshal([]byte(b.run(admin+`/services --body '{"service":{"type":"padding"}}'`)), &created))
 	defer b.run(admin + "-m DELETE /services/" + created.Service.ID)
-	for range 280 {
+	for range 300 {
 		b.run(admin + fmt.Sprintf(`/endpoints --body '{"endpoint":{"service_id":%q,"interface":"public","region_id":"RegionOne","url":"http://127.0.0.1:25999/%s"}}'`,
-			created.Service.ID, strings.Repeat("x", 210)))
+			created.Service.ID, strings.Repeat("x", 195)))
 	}
 	b.fill("large")
 	size := len(b.run("OSC_CACHE_DIR=large osc auth show -o json | jq -c .token.catalog"))

@@ -25,10 +25,7 @@ func (a *app) loadConfig() (err error) {
 		return usageError{message: "--os-cloud and --cloud-config-from-env choose different clouds"}
 	}
 	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile, Environ: a.Environ}
-	a.selection = cloudconfig.Selection{Name: f.cloud, FromEnv: f.fromEnv, Overrides: f.overrides(), RefreshProfile: f.renew}
-	if !f.noCache {
-		a.selection.Profiles = &cache.Store{}
-	}
+	a.selection = cloudconfig.Selection{Name: f.cloud, FromEnv: f.fromEnv, Overrides: f.overrides(), Profiles: &cache.Store{}, RefreshProfile: f.renew}
 	origin := handoff.Restore(a.env)
 	if origin != nil || f.cloudName != "" {
 		a.env["OS_CLOUD_NAME"] = cmp.Or(f.cloudName, a.env["OS_CLOUD_NAME"])
@@ -38,6 +35,13 @@ func (a *app) loadConfig() (err error) {
 		a.resume(origin, &opts)
 	}
 	a.config, err = cloudconfig.Load(opts)
+	return err
+}
+
+// goOffline keeps a profile from being fetched.
+func (a *app) goOffline() error {
+	err := a.loadConfig()
+	a.selection.Offline = true
 	return err
 }
 

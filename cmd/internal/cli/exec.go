@@ -57,7 +57,7 @@ func (a *app) execCommand() *cobra.Command {
 
 // handOff adds the session's origin to ours, and returns the variables that must be unset.
 func (a *app) handOff(session *auth.Session, token *auth.Token, ours handoff.Vars) []string {
-	keys, before := keysOf(session.Methods()...), maps.Clone(a.env)
+	keys, before := installedKeys(), maps.Clone(a.env)
 	for name, path := range map[string]string{"OS_CLIENT_CONFIG_FILE": a.flags.configFile, "OS_CLIENT_SECURE_FILE": a.flags.secureFile} {
 		if abs, err := filepath.Abs(path); path != "" && err == nil {
 			before[name] = abs

@@ -53,7 +53,7 @@ func Start(ctx context.Context, session *auth.Session, req auth.Request, first *
 }
 
 // Close stops the front.
-func (f *Front) Close() error { return f.server.Close() }
+func (f *Front) Close() { _ = f.server.Close() }
 
 func (f *Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch clean := path.Clean(r.URL.Path); {

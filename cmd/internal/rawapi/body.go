@@ -3,6 +3,7 @@ package rawapi
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"os"
 	"strings"
@@ -38,7 +39,7 @@ func NewBody(argument string, stdin io.Reader) (*Body, error) {
 		}
 	}
 	buffered := bufio.NewReader(source)
-	if _, err := buffered.Peek(1); err != nil && err != io.EOF { //nolint:errorlint // readers return it bare
+	if _, err := buffered.Peek(1); err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	start, _ := buffered.Peek(buffered.Buffered())

@@ -125,7 +125,7 @@ func redirectPolicy(trusted map[string]bool) func(*http.Request, []*http.Request
 		}
 		for _, hop := range append(via, to) {
 			if !trusted[originOf(hop.URL)] {
-				to.Header = http.Header{"Range": to.Header["Range"]}
+				to.Header = http.Header{"Range": to.Header["Range"]} //nolint:gosec // it drops every other header
 			}
 		}
 		return nil

@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+)
+
+func (a *app) statusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "status", Short: "Show what is cached for this cloud, offline", Args: cobra.NoArgs,
+		Long:    "Shows what is cached for this cloud, and makes no request.\nExits 4 if only a new login would help.",
+		Example: `  osc auth status >/dev/null || echo "log in first"`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := a.goOffline(); err != nil {
+				return err
+			}
+			session, err := a.session(cmd.Context())
+			if err != nil {
+				return err
+			}
+			status, err := session.Status(cmd.Context(), a.flags.request())
+			if err != nil {
+				return err
+			}
+			cloud, tokens := session.Cloud(), cachedTokens(status.Entries)
+			rows := [][]string{{"Cloud", cloud.Name}, {"Scope", cloud.Scope.String()}, {"Next step", string(status.Next)}}
+			for _, t := range tokens {
+				rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.Scope, t.State, describeExpiry(t.Expires))})
+			}
+			if err := a.flags.format.Print(a.Stdout, struct {
+				Cloud  string        `json:"cloud"`
+				Next   auth.Step     `json:"next_step"`
+				Tokens []cachedToken `json:"tokens"`
+			}{cloud.Name, status.Next, tokens}, rows); err != nil || status.Next != auth.Login {
+				return err
+			}
+			return &auth.Error{Kind: auth.ErrNeedsPerson, Message: "not logged in to " + cloud.Name, Hint: fmt.Sprintf("run `%s`", a.loginCommandLine())}
+		},
+	}
+}
