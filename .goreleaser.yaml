@@ -26,7 +26,7 @@ archives:
       - {src: build/share/completions/*, dst: completions, strip_parent: true}
 
 nfpms:
-  # Debian, Fedora and openSUSE have a package "osc": openSUSE's build client. Under
+  # Distributions have a package "osc" already: openSUSE's build client. Under
   # that name, the next system upgrade would replace this one with it.
   - package_name: osc-login
     formats: [deb, rpm]

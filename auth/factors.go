@@ -101,6 +101,11 @@ func (a *Attempt) forgetTyped(factors []factor) (typed, untyped []factor) {
 }
 
 func (a *Attempt) identityOf(factors []factor) any {
+	// A receipt does not carry an application credential's project, so the credential goes again.
+	own, isFactor := a.factorNamed(a.account.method.Name)
+	if isFactor && own.method.Scoping == Fixed && !slices.ContainsFunc(factors, func(f factor) bool { return f.method.Name == own.method.Name }) {
+		factors = append([]factor{own}, factors...)
+	}
 	// Each method names its own key, so this object has no fixed shape.
 	identity := map[string]any{}
 	var methods []string

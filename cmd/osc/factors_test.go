@@ -28,6 +28,12 @@ func TestSecondFactors(t *testing.T) {
 	})
 }
 
+func TestApplicationCredentialThatNeedsACode(t *testing.T) {
+	u := newUser(t, lab(t)).cloud("amy")
+	u.secure("amy: {auth: {auth_url: URL, username: amy, application_credential_name: ci, application_credential_secret: ci-secret}}")
+	u.osc("auth show --os-passcode", passcode()).ok().prints("beta").sent("application_credential", "application_credential+totp")
+}
+
 func TestHelper(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
 		u.secure("my mia: {auth: {auth_url: URL, username: mia, project_name: alpha}}")
