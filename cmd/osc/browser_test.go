@@ -152,6 +152,33 @@ func TestOIDCInABrowser(t *testing.T) {
 	u.cloud("code").osc("auth show --os-project-name beta").ok().prints("cody").sent("token")
 }
 
+func TestOIDCWithAClientSecret(t *testing.T) {
+	u := newUser(t, lab(t)).withBrowser()
+	redirect := u.serve(func(w http.ResponseWriter, r *http.Request) {
+		answerWith(200, "<h1>code "+url.QueryEscape(r.FormValue("code"))+"</h1>", "Content-Type", "text/html")(w, r)
+	}) + "/callback"
+	const client = "client_id: tool, client_secret: tool-secret"
+	u.secure("code: {auth: {"+client+`, redirect_uri: "`+redirect+`"}}`, "device: {auth: {"+client+", code_challenge_method: S256}}")
+	heading := signIn(t, "https://localhost:25080/auth?client_id=tool&response_type=code&scope=openid&redirect_uri="+redirect, "gil", "code ")
+	u.cloud("code").with("OS_CODE=" + strings.TrimPrefix(heading, "code ")).osc("auth show").ok().prints("gil")
+
+	term := u.cloud("device").atTerminal("xterm", "auth show --renew")
+	signIn(t, u.opened(1), "dev", "Success", chromedp.Click(`//button[contains(., "Continue")]`))
+	term.wait().ok().prints("dev")
+}
+
+func TestOIDCAccessTokenType(t *testing.T) {
+	u := newUser(t, standIn(t))
+	provider := u.serve(answerWith(200, `{"access_token":"for-access","id_token":"for-identity"}`, "Content-Type", "application/json"))
+	u.intercept(func(_ int, w http.ResponseWriter, r *http.Request) bool {
+		answerWith(401, `{"error":{"message":"got `+strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer for-")+`"}}`)(w, r)
+		return true
+	})
+	u.secure(`robot: {auth: {auth_url: URL, identity_provider: p, protocol: o, client_id: c, client_secret: s, access_token_endpoint: "` + provider + `"}}`)
+	u.cloud("robot").osc("auth token").exits(3, "got access")
+	u.cloud("robot").with("OS_ACCESS_TOKEN_TYPE=id_token").osc("auth token").exits(3, "got identity")
+}
+
 func TestOIDCWithoutABrowser(t *testing.T) {
 	u := newUser(t, lab(t))
 	const federation = "POST /v3/OS-FEDERATION/identity_providers/corp/protocols/openid/auth"

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/osc/osc/testdata/standin"
 )
@@ -95,6 +96,18 @@ func TestFrontGivesOnlyWhatItWasStartedFor(t *testing.T) {
 	})
 }
 
+func TestJobOutlivesItsToken(t *testing.T) {
+	t.Parallel()
+	u := newUser(t, standIn(t))
+	u.standIn.Set(func(s *standin.Settings) { s.Lifetime = 2 * time.Second })
+	env := u.front()
+	logIn := func() string { return u.post(env["OS_AUTH_URL"], passwordOf("", env["OS_PASSWORD"]), "", 201).token }
+	first := logIn()
+	equal(t, "it expires", eventually(func() bool { return !u.valid(first) }), true)
+	u.standIn.Set(func(s *standin.Settings) { s.Lifetime = time.Hour })
+	equal(t, "the next is valid", u.valid(logIn()), true)
+}
+
 func TestExecVariables(t *testing.T) {
 	u := newUser(t, standIn(t))
 	u.secure("alice: {region_name: RegionOne, interface: internal, verify: false, compute_api_version: 2.10}")
@@ -136,7 +149,7 @@ func TestOscWorksAmongHandedOffVariables(t *testing.T) {
 			equal(t, "under exec", who.osc("exec --os-project-name beta -- sh -ec", inside).ok().quiet().sent().stdout, want)
 			equal(t, "after env", who.sh(`eval "$(osc env --os-project-name gamma)"; eval "$(osc env --os-project-name beta)"; `+inside).ok().stdout, want)
 		}
-		u.sh(`eval "$(osc env)"; export OS_AUTH_TYPE=password OS_USERNAME=digits OS_PASSWORD=007010; osc auth show`).ok().prints("digits")
+		u.sh(`eval "$(osc env)"; export OS_USERNAME=digits OS_PASSWORD=007010 OS_PROJECT_NAME=beta; osc auth show`).ok().prints("digits", "beta")
 	})
 }
 

@@ -33,7 +33,7 @@ func TestSecretsInTheKeyring(t *testing.T) {
 	kept.sh("echo 'not base32!' | osc secret set totp_seed").exits(2, "neither base32").hides("not base32!")
 	for _, seed := range []string{"gezd gnbv gy3t qojq gezd gnbv gy3t qojq", "otpauth://totp/lab:mia?secret=" + standin.Seed} {
 		kept.sh("echo '" + seed + "' | osc secret set totp_seed").ok()
-		kept.osc("auth token --renew").ok().quiet().sent("password", "totp", "token")
+		kept.osc("auth token --renew -v").ok().hides("mia-pw", seed, standin.Seed).sent("password", "totp", "token")
 	}
 	u.cloud("elsewhere").osc("auth token").exits(4).sent()
 	kept.osc("secret delete password").ok("deleted")

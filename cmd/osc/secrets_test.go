@@ -23,7 +23,8 @@ func TestPlantedSecretsShowNowhere(t *testing.T) {
 		commands := []string{
 			"auth login", "auth token", "auth show", "auth show -o json", "auth status", "auth projects", "auth check --role x", "auth kubernetes", "auth log -o json",
 			"env", "env --format clouds-yaml", "exec env", "api identity /auth/projects", "config list", "config show", "config show -o json", "doctor",
-			"plugin list", "appcred list", "secret set password", "secret delete password", "cache list -o json", "version", "auth logout", "cache purge",
+			"plugin list", "appcred create scratch", "appcred list", "appcred delete scratch", "completion bash",
+			"secret set password", "secret delete password", "cache list -o json", "version", "auth logout", "cache purge",
 		}
 		for _, cloud := range []string{"mia", "ci", "wrong", "helped", "broken", "userinfo", "token"} {
 			who := u.cloud(cloud)

@@ -24,13 +24,13 @@ func (a *app) loadConfig() (err error) {
 	if f.fromEnv && f.cloud != "" {
 		return usageError{message: "--os-cloud and --cloud-config-from-env choose different clouds"}
 	}
-	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile, Environ: a.Environ}
+	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile}
 	a.selection = cloudconfig.Selection{Name: f.cloud, FromEnv: f.fromEnv, Overrides: f.overrides(), Profiles: &cache.Store{}, RefreshProfile: f.renew}
 	origin := handoff.Restore(a.env)
-	if origin != nil || f.cloudName != "" {
-		a.env["OS_CLOUD_NAME"] = cmp.Or(f.cloudName, a.env["OS_CLOUD_NAME"])
-		opts.Environ = a.env.Environ()
+	if f.cloudName != "" {
+		a.env["OS_CLOUD_NAME"] = f.cloudName
 	}
+	opts.Environ = a.env.Environ()
 	if origin != nil && !f.fromEnv {
 		a.resume(origin, &opts)
 	}

@@ -85,23 +85,34 @@ func (o *Origin) AddTo(ours Vars) {
 	ours[originVar] = string(data)
 }
 
-// Restore undoes a hand-off in env, and returns its origin. It returns nil,
-// and changes nothing, if there was none or another login has been set over it.
+// Restore undoes a hand-off in env, and returns its origin. It returns nil if
+// there was none, or if another login has been set over it.
 func Restore(env Vars) *Origin {
 	var o Origin
 	if text := env[originVar]; text == "" || json.Unmarshal([]byte(text), &o) != nil {
 		return nil
 	}
-	for _, name := range []string{"OS_AUTH_URL", "OS_AUTH_TYPE", "OS_TOKEN", "OS_USER_ID", "OS_USERNAME", "OS_APPLICATION_CREDENTIAL_ID"} {
-		if given, ok := o.Given[name]; ok && given != digest(env[name]) || !ok && env[name] != "" {
+	takeBack := func(names ...string) {
+		for _, name := range names {
+			if digest(env[name]) == o.Given[name] {
+				delete(env, name)
+			}
+		}
+	}
+	if env["OS_USERNAME"]+env["OS_APPLICATION_CREDENTIAL_ID"] != "" {
+		// An openrc was sourced since. It sets what it needs, and our token must not go to its server.
+		takeBack("OS_AUTH_TYPE", "OS_TOKEN", "OS_AUTH_TOKEN", "OS_USER_ID", "OS_USERID", "OS_PASSWORD", "OS_DOMAIN_ID")
+		if env["OS_PROJECT_NAME"]+env["OS_APPLICATION_CREDENTIAL_ID"] != "" {
+			takeBack("OS_PROJECT_ID")
+		}
+		return nil
+	}
+	for _, name := range []string{"OS_AUTH_URL", "OS_AUTH_TYPE", "OS_TOKEN", "OS_USER_ID"} {
+		if given, ok := o.Given[name]; ok && given != digest(env[name]) {
 			return nil
 		}
 	}
-	for name, given := range o.Given {
-		if digest(env[name]) == given {
-			delete(env, name)
-		}
-	}
+	takeBack(o.Given.names()...)
 	for name, value := range o.Vars {
 		if env[name] == "" {
 			env[name] = value

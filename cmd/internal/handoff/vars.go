@@ -27,11 +27,11 @@ func Parse(environ []string) Vars {
 	return vars
 }
 
-// Environ returns sorted NAME=VALUE pairs.
+// Environ returns NAME=VALUE pairs.
 func (v Vars) Environ() []string {
 	pairs := make([]string, 0, len(v))
-	for _, name := range v.names() {
-		pairs = append(pairs, name+"="+v[name])
+	for name, value := range v {
+		pairs = append(pairs, name+"="+value)
 	}
 	return pairs
 }
