@@ -133,6 +133,8 @@ func (a *Attempt) conclude(ctx context.Context, r *reply, earlier *receipt) (*To
 		return a.answer(ctx, r, earlier)
 	case r.status == http.StatusUnauthorized, r.says(http.StatusForbidden):
 		return nil, a.refusal(r, nil)
+	case r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find"): // such as a deleted application credential
+		return nil, a.refusal(r, nil)
 	}
 	return nil, r.unexpected()
 }

@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	lockPoll = 10 * time.Millisecond
+	// Waiters poll ever more slowly, so that a hundred of them do not starve the holder.
+	firstPoll, slowestPoll = 5 * time.Millisecond, 250 * time.Millisecond
 	// quietWait is how long another process's rescope may take unremarked.
 	quietWait = 150 * time.Millisecond
 )
@@ -53,7 +54,7 @@ func (s *Store) lock(ctx context.Context, waiting func(), names ...string) (*flo
 		select {
 		case <-ctx.Done():
 			return nil, ctx.Err()
-		case <-time.After(lockPoll):
+		case <-time.After(min(firstPoll+time.Since(start)/4, slowestPoll)):
 		}
 	}
 }

@@ -87,6 +87,7 @@ func TestContractApplicationCredential(t *testing.T) {
 		const ci = `{"methods":["application_credential"],"application_credential":{"name":"ci","secret":"ci-secret","user":{"name":"alice","domain":{"id":"default"}}}}`
 		u.post(u.url, ci, `"unscoped"`, 401)
 		u.post(u.url, ci, projectScope("alpha"), 401)
+		u.post(u.url, `{"methods":["application_credential"],"application_credential":{"id":"gone","secret":"s"}}`, "", 404).prints("Could not find")
 		login := u.post(u.url, ci, "", 201)
 		equal(t, "its project", login.field("token.project.name"), "alpha")
 		u.post(u.url, tokenOf(login.token), projectScope("alpha"), 403)

@@ -197,6 +197,8 @@ func TestApplicationCredential(t *testing.T) {
 		ci.osc("auth show --os-project-name alpha --os-project-domain-name other").exits(3, `"other"`)
 		ci.osc("auth projects").ok().prints("alpha")
 		u.osc("auth token").ok().sent("password", "token")
+		u.secure("ci: {auth: {application_credential_id: gone}}")
+		ci.osc("auth token").exits(3, "Could not find")
 		u.secure("named: {auth: {auth_url: URL, username: alice, application_credential_name: ci, application_credential_secret: ci-secret}}")
 		u.cloud("named").osc("auth show -v").ok("because the cloud has application_credential_name").sent("application_credential")
 	})

@@ -90,6 +90,9 @@ func (k *Keystone) authenticate(t *token, method string, id *identity, wanted sc
 		ok = t.user.hasSeed && totp.Validate(id.TOTP.User.Passcode, Seed)
 	case "application_credential":
 		c := id.Credential
+		if c.ID != "" && c.ID != "id-ci" {
+			return http.StatusNotFound
+		}
 		t.user, t.credential = users[0], true
 		ok = c.Secret == "ci-secret" && (c.ID == "id-ci" || c.Name == "ci" && findUser(c.User) == t.user)
 	case "token":

@@ -181,8 +181,11 @@ func reply(w http.ResponseWriter, status int, body object) {
 
 func fail(w http.ResponseWriter, status int) {
 	message := "The stand-in says: " + http.StatusText(status)
-	if status == http.StatusUnauthorized {
+	switch status {
+	case http.StatusUnauthorized:
 		message = "The request you have made requires authentication."
+	case http.StatusNotFound:
+		message = "Could not find it in the stand-in."
 	}
 	reply(w, status, object{"error": object{"code": status, "title": http.StatusText(status), "message": message}})
 }

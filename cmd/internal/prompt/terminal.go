@@ -114,16 +114,9 @@ func (t *Terminal) Choose(ctx context.Context, title string, choices []string) (
 }
 
 func (t *Terminal) run(ctx context.Context, field huh.Field, showHelp bool) error {
-	// A form's reader can outlive it, and would take the keys that are meant for
-	// the next prompt or for exec's command. So each has a file of its own.
-	in, err := os.OpenFile(t.in.Name(), os.O_RDWR, 0)
-	if err != nil {
-		return err
-	}
-	defer in.Close()
 	// Signals arrive through ctx. A second handler would deadlock with it, and leave the terminal raw.
 	form := huh.NewForm(huh.NewGroup(field)).WithProgramOptions(tea.WithoutSignalHandler())
-	err = form.WithInput(in).WithOutput(t.out).WithShowHelp(showHelp).RunWithContext(ctx)
+	err := form.WithInput(t.in).WithOutput(t.out).WithShowHelp(showHelp).RunWithContext(ctx)
 	if errors.Is(err, huh.ErrUserAborted) {
 		return context.Canceled
 	}
