@@ -131,9 +131,8 @@ func (a *Attempt) conclude(ctx context.Context, r *reply, earlier *receipt) (*To
 		return r.token("")
 	case isReceipt(r):
 		return a.answer(ctx, r, earlier)
-	case r.status == http.StatusUnauthorized, r.says(http.StatusForbidden):
-		return nil, a.refusal(r, nil)
-	case r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find"): // such as a deleted application credential
+	case r.status == http.StatusUnauthorized, r.says(http.StatusForbidden),
+		r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find"): // a deleted application credential
 		return nil, a.refusal(r, nil)
 	}
 	return nil, r.unexpected()
@@ -154,7 +153,8 @@ func (a *Attempt) refusal(r *reply, factors []factor) error {
 	case len(secrets) > 0:
 		err.Message += ": wrong " + strings.Join(secrets, " or ") + ", or the account is unknown, locked or disabled"
 	}
-	if a.account.who["user_domain_id"] != "" && (a.session.cloud.Setting("user_domain_id").Assumed || a.session.configured("user_domain_id") == "") {
+	// After a receipt the user's id is known, and so the domain was right.
+	if domain := a.session.cloud.Setting("user_domain_id"); a.values["user_id"] == "" && a.values["user_domain_id"] != "" && (domain.Assumed || domain.Value == "") {
 		err.Hint = `the user's domain was assumed to be "default"; if it is another, set user_domain_name`
 	}
 	return err

@@ -82,7 +82,7 @@ func (a *app) cloud(ctx context.Context) (*cloudconfig.Cloud, error) {
 	}
 	cloud, err := a.config.Cloud(ctx, a.selection)
 	choice, ok := errors.AsType[*cloudconfig.ChoiceError](err)
-	if !ok || choice.Given != "" || len(choice.Choices) == 0 || !a.terminal.Present() {
+	if !ok || choice.What != "cloud" || choice.Given != "" || len(choice.Choices) == 0 || !a.terminal.Present() {
 		return cloud, err
 	}
 	i, err := a.terminal.Choose(ctx, "Which cloud?", choice.Choices)
