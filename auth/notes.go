@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	// burst is how long two like refusals keep a third attempt away.
-	burst   = 5 * time.Second
-	skipped = "skipped"
+	// A refusal that repeats one within streak keeps further attempts away for burst.
+	burst, streak = 5 * time.Second, time.Minute
+	skipped       = "skipped"
 )
 
 // tag tells whether two processes have the same settings. Secret values count
@@ -62,7 +62,7 @@ func (c *climb) noteFailure(err error, allConfigured bool) {
 	if known, ok := errors.AsType[*Error](err); ok {
 		note.Hint = known.Hint
 	}
-	if old := c.vault.note(); allConfigured && old != nil && old.Tag == note.Tag && old.Outcome == note.Outcome && time.Since(old.At) < burst {
+	if old := c.vault.note(); allConfigured && old != nil && old.Tag == note.Tag && old.Outcome == note.Outcome && time.Since(old.At) < streak {
 		note.Repeats = old.Repeats + 1
 	}
 	c.held.setNote(note)

@@ -10,13 +10,13 @@ import (
 
 func TestFetchedProfileKeepsAHitOffline(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
+		u = u.cloud("vendor")
 		var fetches atomic.Int32
 		site := u.serve(func(w http.ResponseWriter, r *http.Request) {
 			fetches.Add(1)
 			answerWith(200, `{"name": "v", "profile": {"auth": {"auth_url": "`+u.url+`"}}}`)(w, r)
 		})
 		u.secure(`vendor: {profile: "` + site + `", auth: {username: digits, password: 007010}}`)
-		u = u.cloud("vendor")
 		equal(t, "a hit", u.token(), u.osc("auth token").ok().sent().line())
 		equal(t, "fetches", fetches.Load(), 1)
 		u.osc("cache purge --all").ok("1 fetched fact")

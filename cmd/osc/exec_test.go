@@ -99,7 +99,7 @@ func TestFrontGivesOnlyWhatItWasStartedFor(t *testing.T) {
 func TestJobOutlivesItsToken(t *testing.T) {
 	t.Parallel()
 	u := newUser(t, standIn(t))
-	u.standIn.Set(func(s *standin.Settings) { s.Lifetime = 2 * time.Second })
+	u.standIn.Set(func(s *standin.Settings) { s.Lifetime = 4 * time.Second })
 	env := u.front()
 	logIn := func() string { return u.post(env["OS_AUTH_URL"], passwordOf("", env["OS_PASSWORD"]), "", 201).token }
 	first := logIn()

@@ -86,7 +86,7 @@ func TestHangingServer(t *testing.T) {
 	t.Parallel()
 	u := newUser(t, standIn(t))
 	u.intercept(func(_ int, _ http.ResponseWriter, r *http.Request) bool { <-r.Context().Done(); return true })
-	u.secure("alice: {api_timeout: 0.5}")
+	u.secure("alice: {api_timeout: 2}")
 	u.osc("auth token").exits(5, "timed out", "api_timeout").sent("password")
 	u.standIn.Close()
 	u.osc("auth token").exits(5, "cannot reach", "refused")

@@ -251,13 +251,14 @@ func TestDamagedEntryIsAMiss(t *testing.T) {
 // together starts processes at the same moment, and returns the requests that they cause.
 func (u *user) together(n, code int, args string) []string {
 	u.t.Helper()
+	check(u.t, buildWithoutRace())
 	before := len(u.requests())
 	release, hold, err := os.Pipe()
 	check(u.t, err)
 	defer release.Close()
 	processes := make([]*process, n)
 	for i := range processes {
-		processes[i] = u.command("sh", "-c", "read x; exec osc "+args)
+		processes[i] = u.command("sh", "-c", "read x; exec osc-without-race "+args)
 		processes[i].Stdin = release
 		processes[i].start()
 	}

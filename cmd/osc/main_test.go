@@ -30,7 +30,9 @@ func TestMain(m *testing.M) {
 		err = os.Chmod(binDir, 0o755) // one test runs osc as another user
 	}
 	if err == nil {
-		err = build(".")
+		info, ok := debug.ReadBuildInfo()
+		race := ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
+		err = build(".", "osc", fmt.Sprint("-race=", race))
 	}
 	code := 1
 	if err == nil {
@@ -42,19 +44,19 @@ func TestMain(m *testing.M) {
 	os.Exit(code)
 }
 
-// build puts a program in binDir, with the race detector if the tests have it.
-func build(pkg string) error {
-	args := []string{"build", "-o", binDir}
-	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		args = append(args, "-race")
-	}
-	if output, err := exec.CommandContext(context.Background(), "go", append(args, pkg)...).CombinedOutput(); err != nil {
+func build(pkg, name string, flags ...string) error {
+	args := slices.Concat([]string{"build", "-o", filepath.Join(binDir, name)}, flags, []string{pkg})
+	if output, err := exec.CommandContext(context.Background(), "go", args...).CombinedOutput(); err != nil {
 		return fmt.Errorf("building %s: %w\n%s", pkg, err, output)
 	}
 	return nil
 }
 
-var buildGophercloud = sync.OnceValue(func() error { return build("../../testdata/gophercloud") })
+var (
+	buildGophercloud = sync.OnceValue(func() error { return build("../../testdata/gophercloud", "gophercloud") })
+	// Under the race detector, a hundred processes would take too long to start to be together.
+	buildWithoutRace = sync.OnceValue(func() error { return build(".", "osc-without-race") })
+)
 
 // A keystone is the stand-in or the lab.
 type keystone struct {

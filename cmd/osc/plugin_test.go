@@ -59,7 +59,7 @@ func TestMethodsAreTriedInOrder(t *testing.T) {
 
 func TestPluginThatMisbehaves(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
-		u.plugin("hang", provides+"timeout: 0.5", `sleep 600 & echo $! >"$HOME/pid"; wait`)
+		u.plugin("hang", provides+"timeout: 1", `sleep 600 & echo $! >"$HOME/pid"; wait`)
 		u.osc("auth token --os-auth-type hang").exits(5, "timed out")
 		equal(t, "its child is gone", eventually(func() bool {
 			stat, err := os.ReadFile("/proc/" + strings.TrimSpace(read(t, u.path("pid"))) + "/stat")
