@@ -88,6 +88,13 @@ func TestFiveWebSSORunsOpenOneBrowser(t *testing.T) {
 	u.osc("auth show --os-project-name beta").ok().prints("sam", "beta").sent("token")
 }
 
+func TestWebSSOWithNoProvider(t *testing.T) {
+	u := newUser(t, lab(t))
+	u.write(".config/openstack/clouds.yaml", "clouds: {sso: {cacert: "+labDir+`/ca.crt, auth: {auth_url: "https://localhost:25443", protocol: openid}}}`)
+	u.signInToSSO()
+	u.cloud("sso").osc("auth show --os-project-name beta").ok().prints("sam", "beta").sent("token")
+}
+
 func TestWebSSOCallbackTurnsStrangersAway(t *testing.T) {
 	u := newUser(t, lab(t)).withBrowser()
 	local, robot := u.token(), u.cloud("robot").token("--unscoped")

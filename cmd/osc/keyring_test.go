@@ -42,6 +42,9 @@ func TestSecretsInTheKeyring(t *testing.T) {
 
 	u.cloud("named").sh("echo ci-secret | osc secret set application_credential_secret; osc auth show").ok().prints("alpha")
 	u.cloud("client").sh("echo robot-secret | osc secret set client_secret; osc auth show").ok().prints("robot")
+	u.plugin("site", provides+"fields: [{name: pin, required: true, sensitive: true}]", `echo '{"skip":true}'`)
+	u.sh("echo pin-1234 | osc --os-auth-type site secret set pin; osc --os-auth-type site,password auth token").ok()
+	equal(t, "a plugin gets its stored field", strings.Contains(u.calls()[0], "pin-1234"), true)
 	u.osc("doctor").ok().prints("it answers")
 }
 
