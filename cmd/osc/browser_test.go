@@ -93,6 +93,8 @@ func TestWebSSOWithNoProvider(t *testing.T) {
 	u.write(".config/openstack/clouds.yaml", "clouds: {sso: {cacert: "+labDir+`/ca.crt, auth: {auth_url: "https://localhost:25443", protocol: openid}}}`)
 	u.signInToSSO()
 	u.cloud("sso").osc("auth show --os-project-name beta").ok().prints("sam", "beta").sent("token")
+	u.secure("sso: {auth_type: [websso, password]}")
+	u.cloud("sso").osc("exec --os-project-name beta osc auth show").ok().prints("sam", "beta").sent()
 }
 
 func TestWebSSOCallbackTurnsStrangersAway(t *testing.T) {

@@ -38,13 +38,15 @@ func NewOrigin(session *auth.Session, t *auth.Token, files []cloudconfig.File, f
 			o.Vars.set(name, value)
 		}
 	}
-	for _, method := range session.Methods() {
+	methods := session.Methods()
+	for _, method := range methods {
 		for _, f := range method.Fields {
 			s := cloud.Setting(f.Name)
 			switch {
 			case f.Identity && f.Secret && strings.HasPrefix(s.Source, "OS_"):
 				return nil
-			case f.Name == "username" && f.Required && method.Scoping == auth.Rescoped && s.Value+cloud.Setting("user_id").Value == "":
+			// In a list, the name would become part of another method's identity too.
+			case len(methods) == 1 && f.Name == "username" && f.Required && method.Scoping == auth.Rescoped && s.Value+cloud.Setting("user_id").Value == "":
 				o.Vars["OS_USERNAME"] = t.User.Name // it was typed at a prompt
 			}
 		}
