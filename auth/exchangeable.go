@@ -5,8 +5,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"time"
-
-	"github.com/osc/osc/cache"
 )
 
 const (
@@ -41,7 +39,7 @@ func (s *Session) Exchangeable(ctx context.Context, t *Token) bool {
 		return true
 	}
 	if child, err := r.token(""); err == nil && child.ID != t.ID {
-		_ = s.revoke(ctx, &cache.Entry{Token: child.ID}) // nobody else has seen it
+		_ = s.revoke(ctx, child.ID) // nobody else has seen it
 	}
 	if data, err := json.Marshal(rescopePolicy{Allowed: r.ok(), Seen: time.Now().UTC()}); cached && err == nil {
 		s.store.Remember(address, data)

@@ -44,7 +44,7 @@ func (a *account) logOut(ctx context.Context, farewell *Farewell) error {
 		case errors.Is(failure, ErrUnavailable): // do not wait for a dead server once a token
 			farewell.NotRevoked++
 		default:
-			if err := a.session.revoke(ctx, e); err != nil {
+			if err := a.session.revoke(ctx, e.Token); err != nil {
 				failure = err
 				farewell.NotRevoked++
 			} else {
@@ -61,11 +61,11 @@ func (a *account) logOut(ctx context.Context, farewell *Farewell) error {
 }
 
 // revoke ends one token. Each needs its own request: revoking a parent leaves its children valid.
-func (s *Session) revoke(ctx context.Context, e *cache.Entry) error {
-	if e.Token == "" {
+func (s *Session) revoke(ctx context.Context, id string) error {
+	if id == "" {
 		return errorf(nil, "a token is encrypted, and the keyring did not give its key")
 	}
-	r, err := s.send(ctx, selfRequest(http.MethodDelete, e.Token))
+	r, err := s.send(ctx, selfRequest(http.MethodDelete, id))
 	switch {
 	case err != nil:
 		return err

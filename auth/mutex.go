@@ -8,6 +8,7 @@ type mutex chan struct{}
 func newMutex() mutex { return make(mutex, 1) }
 
 func (m mutex) lock(ctx context.Context) error {
+	// A free mutex is taken without ctx.Done, which can cost a caller a signal handler.
 	select {
 	case m <- struct{}{}:
 		return nil

@@ -110,7 +110,7 @@ func (s *Session) Methods() []Method {
 }
 
 // Token returns a token for the cloud's scope. Call it for each use, and keep
-// no token: a cached one comes back in microseconds.
+// no token: a cached one costs one file read.
 func (s *Session) Token(ctx context.Context) (*Token, error) { return s.Get(ctx, Request{}) }
 
 // WithToken calls use with a token. If that returns [ErrTokenRejected], it

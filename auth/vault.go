@@ -47,7 +47,7 @@ func tokenOf(e *cache.Entry) *Token {
 	if e == nil || !isTokenText(e.Token) {
 		return nil
 	}
-	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, supplied: e.Supplied, body: e.Body}
+	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body}
 	if json.Unmarshal(e.Summary, t) != nil {
 		return nil
 	}

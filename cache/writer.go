@@ -2,8 +2,6 @@ package cache
 
 import (
 	"context"
-	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -55,7 +53,7 @@ func (w *Writer) holdsOnlyLock() bool {
 	}
 	defer dir.Close()
 	names, err := dir.Readdirnames(2)
-	return (err == nil || errors.Is(err, io.EOF)) && slices.Equal(names, []string{lockName})
+	return err == nil && slices.Equal(names, []string{lockName})
 }
 
 // Put files an entry under each of the scopes. A live token that it replaces is retired.

@@ -92,11 +92,11 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 		}
 		name = names[0]
 	}
-	own, err := c.ownLayer(name, fromEnv)
+	overrides, vars := newLayer(sel.Overrides...), c.env.layer()
+	own, err := c.ownLayer(name, fromEnv, vars)
 	if err != nil {
 		return nil, err
 	}
-	overrides, vars := newLayer(sel.Overrides...), c.env.layer()
 	if isUncached(overrides) || isUncached(own) {
 		sel.Profiles = nil
 	}
@@ -147,13 +147,13 @@ func (c *Config) cacheLayer() (*layer, error) {
 }
 
 // ownLayer returns what the user wrote for one cloud, over the files' cache settings.
-func (c *Config) ownLayer(name string, fromEnv bool) (*layer, error) {
+func (c *Config) ownLayer(name string, fromEnv bool, vars *layer) (*layer, error) {
 	own, err := c.cacheLayer()
 	if err != nil {
 		return nil, err
 	}
 	if fromEnv {
-		own.merge(c.env.layer())
+		own.merge(vars)
 		return own, nil
 	}
 	found := false

@@ -35,7 +35,7 @@ func Keys() []string {
 // CanonicalKey returns the one name that a key has in a [Cloud], whichever way
 // a file or a variable (less its OS_ prefix) spells it.
 func CanonicalKey(spelling string) string {
-	key := strings.ReplaceAll(strings.ToLower(spelling), "-", "_")
+	key := snakeCase(spelling)
 	switch key {
 	case "tenant_id", "tenant_name":
 		return "project" + strings.TrimPrefix(key, "tenant")
@@ -61,10 +61,14 @@ func CanonicalKey(spelling string) string {
 	return key
 }
 
+func snakeCase(spelling string) string {
+	return strings.ReplaceAll(strings.ToLower(spelling), "-", "_")
+}
+
 // precedence ranks the spellings of one key within one source, as openstacksdk does.
 func precedence(spelling string, inAuth bool) int {
 	rank := 0
-	switch spelling = strings.ReplaceAll(strings.ToLower(spelling), "-", "_"); spelling {
+	switch snakeCase(spelling) {
 	case "endpoint_type":
 		rank = 4
 	case CanonicalKey(spelling):

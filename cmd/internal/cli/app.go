@@ -34,7 +34,7 @@ type app struct {
 	running bool
 	stderr  sync.Mutex
 
-	// The fields below are set by loadConfig.
+	// loadConfig undoes a hand-off in env, and sets the other two.
 	env       handoff.Vars
 	config    *cloudconfig.Config
 	selection cloudconfig.Selection

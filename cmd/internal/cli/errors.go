@@ -8,6 +8,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/handoff"
 )
 
 const (
@@ -95,7 +96,7 @@ func (a *app) loginCommandLine() string {
 	words := []string{a.name}
 	add := func(flag, value string) {
 		if strings.Trim(strings.ToLower(value), "abcdefghijklmnopqrstuvwxyz0123456789-_./,") != "" {
-			value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+			value = handoff.Quote(value)
 		}
 		if value != "" {
 			words = append(words, flag, value)

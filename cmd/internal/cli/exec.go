@@ -2,7 +2,6 @@ package cli
 
 import (
 	"maps"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -59,8 +58,8 @@ func (a *app) execCommand() *cobra.Command {
 func (a *app) handOff(session *auth.Session, token *auth.Token, ours handoff.Vars) []string {
 	keys, before := installedKeys(), maps.Clone(a.env)
 	for name, path := range map[string]string{"OS_CLIENT_CONFIG_FILE": a.flags.configFile, "OS_CLIENT_SECURE_FILE": a.flags.secureFile} {
-		if abs, err := filepath.Abs(path); path != "" && err == nil {
-			before[name] = abs
+		if path != "" {
+			before[name] = handoff.Absolute(path)
 		}
 	}
 	handoff.NewOrigin(session, token, a.config.Files(), a.selection.Overrides, before, keys).AddTo(ours)

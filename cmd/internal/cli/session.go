@@ -3,8 +3,6 @@ package cli
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"slices"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
@@ -64,35 +62,9 @@ func (a *app) request(ctx context.Context) (*auth.Session, auth.Request, error) 
 	if err != nil || !a.flags.pick {
 		return session, req, err
 	}
-	if !a.terminal.Present() {
-		return nil, req, &auth.Error{Kind: auth.ErrNeedsPerson, Message: "--pick needs a terminal", Hint: "name the project with --os-project-name"}
-	}
-	projects, err := session.Projects(ctx, req)
-	if err != nil {
-		return nil, req, err
-	}
-	if len(projects) == 0 {
-		return nil, req, &auth.Error{Kind: auth.ErrRefused, Message: "there is no project to pick: the user has a role in none"}
-	}
-	labels := make([]string, len(projects))
-	for i, p := range projects {
-		labels[i] = p.Name
-		if slices.ContainsFunc(projects, func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID }) {
-			labels[i] = fmt.Sprintf("%s (domain %s)", p.Name, p.DomainID)
-		}
-	}
-	i, err := a.terminal.Choose(ctx, "Which project?", labels)
-	if err != nil {
-		return nil, req, err
-	}
-	req.Renew, req.Scope = false, &cloudconfig.Scope{Project: cloudconfig.Ref{ID: projects[i].ID, Name: projects[i].Name}}
-	// For an osc that runs under this one's exec or env.
-	a.selection.Overrides = append(
-		slices.DeleteFunc(a.selection.Overrides, func(s cloudconfig.Setting) bool {
-			return aspectOf(s.Key) == "scope" || aspectOf(s.Key) == "project_domain"
-		}),
-		cloudconfig.Setting{Key: "project_id", Value: projects[i].ID, Source: "--pick"})
-	return session, req, nil
+	req.Scope, err = a.pickProject(ctx, session, req)
+	req.Renew = false // listing the projects has logged in anew
+	return session, req, err
 }
 
 // token climbs the ladder.

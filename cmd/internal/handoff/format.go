@@ -20,14 +20,19 @@ type shell struct {
 	quote      func(string) string
 }
 
+// single returns a function that puts a value in single quotes, with these escapes.
+func single(escapes ...string) func(string) string {
+	return func(value string) string { return "'" + strings.NewReplacer(escapes...).Replace(value) + "'" }
+}
+
+// Quote makes a value one word for a POSIX shell.
+func Quote(value string) string { return single("'", `'\''`)(value) }
+
 func shellOf(format string) (shell, bool) {
-	single := func(escapes ...string) func(string) string {
-		return func(value string) string { return "'" + strings.NewReplacer(escapes...).Replace(value) + "'" }
-	}
 	// Each line ends with ";", so that the output survives an unquoted eval.
 	switch format {
 	case "sh":
-		return shell{"export %s=%s;\n", "unset %s;\n", single("'", `'\''`)}, true
+		return shell{"export %s=%s;\n", "unset %s;\n", Quote}, true
 	case "fish":
 		return shell{"set -gx %s %s;\n", "set -e %s;\n", single("'", `\'`, `\`, `\\`)}, true
 	case "powershell":

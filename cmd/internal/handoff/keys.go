@@ -64,7 +64,8 @@ func (k Keys) competes(variable string) bool {
 		slices.ContainsFunc([]string{"password", "secret", "token", "passcode", "seed"}, func(word string) bool { return strings.Contains(key, word) })
 }
 
-func absolute(path string) string {
+// Absolute returns a path that holds in any working directory. Empty stays empty.
+func Absolute(path string) string {
 	if abs, err := filepath.Abs(path); path != "" && err == nil {
 		return abs
 	}

@@ -48,10 +48,10 @@ func (v Vars) set(name, value string) {
 func Connection(cloud *cloudconfig.Cloud) Vars {
 	v := Vars{"OS_AUTH_URL": cloud.AuthURL, "OS_IDENTITY_API_VERSION": "3", "OS_INTERFACE": cloud.Interface, "OS_ENDPOINT_TYPE": cloud.Interface}
 	v.set("OS_REGION_NAME", cloud.Region)
-	v.set("OS_CACERT", absolute(cloud.TLS.CACert))
+	v.set("OS_CACERT", Absolute(cloud.TLS.CACert))
 	if cloud.TLS.Cert != "" {
-		v.set("OS_CERT", absolute(cloud.TLS.Cert))
-		v.set("OS_KEY", absolute(cloud.TLS.Key))
+		v.set("OS_CERT", Absolute(cloud.TLS.Cert))
+		v.set("OS_KEY", Absolute(cloud.TLS.Key))
 	}
 	if cloud.TLS.Insecure {
 		v["OS_INSECURE"] = "true"

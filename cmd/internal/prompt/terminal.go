@@ -98,7 +98,7 @@ func titleOf(q auth.Question) string {
 	return fmt.Sprintf("%s for %s on cloud %s", label, q.User, q.Cloud)
 }
 
-// Choose offers a list that typing filters, and returns the index of the choice.
+// Choose offers a list that can be filtered, and returns the index of the choice.
 func (t *Terminal) Choose(ctx context.Context, title string, choices []string) (int, error) {
 	options := make([]huh.Option[int], len(choices))
 	for i, choice := range choices {

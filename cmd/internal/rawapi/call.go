@@ -35,19 +35,14 @@ type Call struct {
 
 // Do makes the call, and prints the answer's body whatever its status.
 func (c *Call) Do(ctx context.Context, session *auth.Session, req auth.Request) error {
-	again := true
-	var unrepeated error
+	repeatable := c.Body == nil || c.Body.repeatable
+	var failure error // of the first attempt, if this is the second
 	return session.WithToken(ctx, req, func(t *auth.Token) error {
-		if unrepeated != nil {
-			return unrepeated // the token has been replaced, for the next run
+		if failure != nil && !repeatable {
+			return &auth.Error{Kind: auth.ErrRefused, Message: failure.Error(), Hint: "a body from a pipe cannot be sent twice; the token is replaced, so run the command again"}
 		}
-		first, repeatable := again, c.Body == nil || c.Body.repeatable
-		again = false
-		err := c.attempt(ctx, session, t, first && repeatable)
-		if errors.Is(err, auth.ErrTokenRejected) && !repeatable {
-			unrepeated = &auth.Error{Kind: auth.ErrRefused, Message: err.Error(), Hint: "a body from a pipe cannot be sent twice; the token is replaced, so run the command again"}
-		}
-		return err
+		failure = c.attempt(ctx, session, t, failure == nil && repeatable)
+		return failure
 	})
 }
 
