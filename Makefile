@@ -3,7 +3,7 @@ GORELEASER := github.com/goreleaser/goreleaser/v2@v2.17.0
 
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w'
 # ./... leaves out the Go code under testdata.
-PACKAGES := ./... $(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go)))
+PACKAGES := ./... $(filter-out ./testdata/tfprobe/,$(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go))))
 FUZZTIME := 30s
 
 .PHONY: build demo test lint cross bench fuzz docs snapshot
@@ -21,6 +21,7 @@ test:
 lint:
 	go vet $(PACKAGES)
 	go run $(GOLANGCI_LINT) run $(PACKAGES)
+	cd testdata/tfprobe && go vet . && go run $(GOLANGCI_LINT) run .
 
 cross:
 	set -e; for os in linux darwin windows; do for arch in amd64 arm64; do \
