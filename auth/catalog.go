@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gophercloud/gophercloud/v2"
-
 	"github.com/osc/osc/cloudconfig"
 )
 
@@ -43,39 +41,34 @@ func (t *Token) Endpoints() []Endpoint {
 	return endpoints
 }
 
-// Endpoint finds a service by type, alias or name: in the cloud's
-// <service>_endpoint_override, else in the token's catalog for the cloud's
-// region and interface.
+// Endpoint finds a service by type, alias or name, as openstacksdk does: see
+// [cloudconfig.Cloud.Service] for the settings that count.
 func (s *Session) Endpoint(t *Token, service string) (Endpoint, error) {
 	catalog := t.Endpoints()
-	types := serviceTypes(service, catalog)
-	for _, name := range types {
-		if address := s.configured(cloudconfig.CanonicalKey(name) + "_endpoint_override"); address != "" {
-			return Endpoint{Type: name, URL: strings.ReplaceAll(address, "%(project_id)s", t.Project.ID)}, nil
-		}
+	wanted := s.cloud.Service(service)
+	isType := slices.ContainsFunc(catalog, func(e Endpoint) bool { return slices.Contains(wanted.Types, e.Type) })
+	if i := slices.IndexFunc(catalog, func(e Endpoint) bool { return e.Name == service }); i >= 0 && !isType && wanted.Override == "" {
+		wanted = s.cloud.Service(catalog[i].Type)
+		wanted.Name = service
 	}
-	var elsewhere []string
-	for _, name := range types {
-		for _, e := range catalog {
-			if e.Type != name {
-				continue
-			}
-			if e.Interface == s.cloud.Interface && (s.cloud.Region == "" || e.Region == s.cloud.Region || e.Region == "") {
-				return e, nil
-			}
-			elsewhere = append(elsewhere, e.Region+"/"+e.Interface)
-		}
+	if wanted.Override != "" {
+		return Endpoint{Type: wanted.Types[0], URL: strings.ReplaceAll(wanted.Override, "%(project_id)s", t.Project.ID)}, nil
 	}
+	found, elsewhere := search(catalog, wanted)
 	switch {
+	case found != nil:
+		return *found, nil
 	case len(elsewhere) > 0:
 		return Endpoint{}, &cloudconfig.Error{
-			Message: fmt.Sprintf("%s has no %s endpoint in %s", service, s.cloud.Interface, cmp.Or(s.cloud.Region, "any region")),
+			Message: fmt.Sprintf("%s has no %s endpoint in %s", service, strings.Join(wanted.Interfaces, " or "), cmp.Or(wanted.Region, "any region")),
 			Hint:    "the catalog has " + strings.Join(elsewhere, ", "),
 		}
 	case service == "identity":
 		return Endpoint{Type: service, URL: s.cloud.AuthURL}, nil
 	case len(catalog) == 0:
 		return Endpoint{}, &cloudconfig.Error{Message: "the token has no catalog to find " + service + " in", Hint: "choose a project"}
+	case isType:
+		return Endpoint{}, &cloudconfig.Error{Message: fmt.Sprintf("the catalog has no %s service that is named %q", service, wanted.Name)}
 	}
 	unknown := &cloudconfig.ChoiceError{What: "service", Given: service}
 	for _, e := range catalog {
@@ -85,20 +78,24 @@ func (s *Session) Endpoint(t *Token, service string) (Endpoint, error) {
 	return Endpoint{}, unknown
 }
 
-// serviceTypes returns the catalog types that a service may have, the best first.
-func serviceTypes(service string, catalog []Endpoint) []string {
-	opts := gophercloud.EndpointOpts{Type: strings.ReplaceAll(service, "_", "-")}
-	opts.ApplyDefaults(service)
-	slices.Sort(opts.Aliases)
-	slices.Reverse(opts.Aliases) // volumev3 before volumev2
-	types := append([]string{service}, opts.Types()...)
-	if i := slices.IndexFunc(catalog, func(e Endpoint) bool { return e.Name == service }); i >= 0 {
-		types = append(types, catalog[i].Type)
+// search returns the best endpoint of a service, or else where the service is instead.
+func search(catalog []Endpoint, wanted cloudconfig.Service) (found *Endpoint, elsewhere []string) {
+	for _, serviceType := range wanted.Types {
+		listed := slices.DeleteFunc(slices.Clone(catalog), func(e Endpoint) bool {
+			return e.Type != serviceType || wanted.Name != "" && e.Name != "" && e.Name != wanted.Name
+		})
+		for _, kind := range wanted.Interfaces {
+			// An endpoint with no region, or with "*", serves in any.
+			for _, region := range []string{wanted.Region, "*", ""} {
+				i := slices.IndexFunc(listed, func(e Endpoint) bool { return e.Interface == kind && (wanted.Region == "" || e.Region == region) })
+				if i >= 0 {
+					return &listed[i], nil
+				}
+			}
+		}
+		for _, e := range listed {
+			elsewhere = append(elsewhere, e.Region+"/"+e.Interface)
+		}
 	}
-	seen := map[string]bool{}
-	return slices.DeleteFunc(types, func(name string) bool {
-		repeated := seen[name]
-		seen[name] = true
-		return repeated
-	})
+	return nil, elsewhere
 }

@@ -68,6 +68,9 @@ func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
+	if t, err := s.viaFront(ctx, req); t != nil || err != nil {
+		return t, err
+	}
 	// Methods that did not apply last time are not run again while the one that did has tokens.
 	if current := s.currentAccount(ctx); current != s.accounts[0] && !req.Renew {
 		if t, err := current.get(ctx, req, withoutLogin); !errors.Is(err, ErrNotApplicable) {

@@ -69,9 +69,10 @@ type Session struct {
 }
 
 // Open reads the usual configuration, and returns a session for the named
-// cloud. With no name it chooses as the osc command does.
+// cloud. With no name it chooses as the osc command does. It works under
+// `osc run` and `exec` too.
 func Open(ctx context.Context, cloudName string, opts Options) (*Session, error) {
-	config, err := cloudconfig.Load(cloudconfig.Options{})
+	config, err := cloudconfig.Load(cloudconfig.Options{Cloud: cloudName})
 	if err != nil {
 		return nil, err
 	}

@@ -23,6 +23,8 @@ type Cloud struct {
 	AuthTypes []string
 	Scope     Scope
 	Region    string
+	// Regions are those that the cloud or its profile lists, if any.
+	Regions   []string
 	Interface string // "public", "internal" or "admin"
 	TLS       TLS
 	Timeout   time.Duration // for one request
@@ -30,7 +32,8 @@ type Cloud struct {
 	// Ignored lists the variables that were set and not taken.
 	Ignored []IgnoredVariable
 
-	settings map[string]Setting
+	settings, nested map[string]Setting
+	generatedFile    string
 }
 
 // A CachePolicy holds the settings under "cache".
@@ -58,7 +61,7 @@ func (c *Cloud) interpret(l *layer, env environment) error {
 		}
 		return err
 	}
-	c.settings, c.Region = l.settings, l.get("region_name")
+	c.settings, c.nested, c.Region = l.settings, l.nested, l.get("region_name")
 	c.AuthTypes = strings.FieldsFunc(l.get("auth_type"), func(r rune) bool { return r == ',' || r == ' ' })
 	var errs [6]error
 	c.AuthURL, errs[0] = l.authURL()
@@ -71,10 +74,9 @@ func (c *Cloud) interpret(l *layer, env environment) error {
 }
 
 func (l *layer) endpointInterface() (string, error) {
-	given, _, _ := strings.Cut(cmp.Or(l.get("interface"), "public"), ",")
-	name := strings.TrimSuffix(strings.ToLower(given), "url")
+	name := interfacesIn(l.get("interface"))[0]
 	if choices := []string{"public", "internal", "admin"}; !slices.Contains(choices, name) {
-		return "", &ChoiceError{What: "interface", Given: given, Choices: choices}
+		return "", &ChoiceError{What: "interface", Given: name, Choices: choices}
 	}
 	return name, nil
 }

@@ -18,13 +18,19 @@ type Options struct {
 	ConfigFile, SecureFile string
 	// Environ is used in place of [os.Environ] unless it is nil.
 	Environ []string
+	// Cloud is the name that will be asked for, if that is known. After `osc exec`
+	// or `env`, their own cloud is read from the files that it came from.
+	Cloud string
 }
 
 // A Config holds the files and variables that clouds are resolved from. Each
 // cloud is checked only when asked for, so a broken one affects no other.
 type Config struct {
-	env   environment
-	files []*file // in merging order
+	opts Options
+	// env is inherited with any hand-off undone, and origin is what still holds of that.
+	inherited, env environment
+	origin         Origin
+	files          []*file // in merging order
 }
 
 // A Selection chooses one cloud of a [Config]. The zero value chooses OS_CLOUD,
@@ -44,16 +50,30 @@ type Selection struct {
 	RefreshProfile, Offline bool
 }
 
-// Load reads the configuration files.
+// Load reads the configuration files. Under `osc run`, `exec` or `env` it sees
+// through what they handed off, to the user's own files and variables.
 func Load(opts Options) (*Config, error) {
 	if opts.Environ == nil {
 		opts.Environ = os.Environ()
 	}
-	c := &Config{env: newEnvironment(opts.Environ)}
-	if err := c.readFiles(opts); err != nil {
+	c := &Config{opts: opts, inherited: newEnvironment(opts.Environ)}
+	c.env, c.origin = seeThrough(c.inherited, opts)
+	err := c.readFiles()
+	for _, f := range c.files {
+		if g := f.generated(); g != nil {
+			c.env = maps.Clone(c.env)
+			err = c.readBehind(g)
+			break
+		}
+	}
+	if err != nil {
 		return nil, err
 	}
 	return c, nil
+}
+
+func (c *Config) has(name string) bool {
+	return slices.ContainsFunc(c.files, func(f *file) bool { return valueOf(f.clouds, name) != nil })
 }
 
 // Names returns the sorted names of the clouds in the files.
@@ -70,12 +90,16 @@ func (c *Config) Names() []string {
 // Selected returns the name of the cloud that sel or the environment chooses,
 // or "" if neither does, and whether that cloud is formed from variables.
 func (c *Config) Selected(sel Selection) (name string, fromEnv bool) {
+	return c.selected(c.resume(sel))
+}
+
+func (c *Config) selected(sel Selection) (name string, fromEnv bool) {
 	envName := cmp.Or(c.env["OS_CLOUD_NAME"], "envvars")
 	if sel.FromEnv {
 		return cmp.Or(sel.Name, envName), true
 	}
 	name = cmp.Or(sel.Name, c.env["OS_CLOUD"])
-	if c.env.formsCloud() && (name == "" || name == envName && !slices.Contains(c.Names(), name)) {
+	if c.env.formsCloud() && (name == "" || name == envName && !c.has(name)) {
 		return envName, true
 	}
 	return name, false
@@ -84,7 +108,8 @@ func (c *Config) Selected(sel Selection) (name string, fromEnv bool) {
 // Cloud resolves the selected cloud. It uses the network only for a profile
 // that is named by URL and not yet kept.
 func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
-	name, fromEnv := c.Selected(sel)
+	sel = c.resume(sel)
+	name, fromEnv := c.selected(sel)
 	if name == "" {
 		names := c.Names()
 		if len(names) != 1 {
@@ -105,10 +130,10 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 		return nil, err
 	}
 	merged.merge(own)
+	cloud := &Cloud{Name: name, FromEnv: fromEnv, Regions: merged.regionNames(), generatedFile: c.origin.Generated}
 	if err := merged.chooseRegion(overrides, vars); err != nil {
 		return nil, err
 	}
-	cloud := &Cloud{Name: name, FromEnv: fromEnv}
 	if !fromEnv {
 		cloud.Ignored = merged.fillFrom(vars)
 	}
@@ -133,7 +158,9 @@ func (c *Config) CachePolicy() (CachePolicy, error) {
 	if err != nil {
 		return CachePolicy{}, err
 	}
-	return l.cachePolicy()
+	policy, err := l.cachePolicy()
+	policy.Disabled = policy.Disabled || c.origin.NoCache
+	return policy, err
 }
 
 func (c *Config) cacheLayer() (*layer, error) {

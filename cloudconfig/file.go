@@ -18,7 +18,8 @@ const maxFileSize = 8 << 20
 // turn a password such as 007010 into a number.
 type file struct {
 	path   string
-	kind   string // see File
+	kind   string // "clouds" or "secure"
+	listed bool   // it is from OS_CLIENT_CONFIG_PATH
 	lossy  bool   // it held bytes that are not UTF-8
 	root   []entry
 	clouds []entry

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 )
 
 // A File is a configuration file that was named or found.
@@ -32,7 +33,11 @@ func (c *Config) Files() []File {
 		}
 	}
 	for _, f := range c.files {
-		add(f.path, f.kind, true)
+		if f.listed {
+			add(f.path, "listed", true)
+		} else {
+			add(f.path, f.kind, true)
+		}
 	}
 	dirs := searchDirs(runtime.GOOS, c.env)
 	public := candidates("clouds-public", dirs...)
@@ -53,20 +58,20 @@ func exists(path string) bool {
 	return err == nil
 }
 
-func (c *Config) readFiles(opts Options) error {
-	for _, path := range filepath.SplitList(c.env["OS_CLIENT_CONFIG_PATH"]) {
+func (c *Config) readFiles() error {
+	for _, path := range filepath.SplitList(c.env[configPathVar]) {
 		if err := c.readListed(c.env.expandHome(path)); err != nil {
 			return err
 		}
 	}
 	for _, f := range c.files {
-		f.kind = "listed"
+		f.listed = true
 	}
 	dirs := searchDirs(runtime.GOOS, c.env)
-	if err := c.readOne(cmp.Or(opts.ConfigFile, c.env["OS_CLIENT_CONFIG_FILE"]), "clouds", dirs...); err != nil {
+	if err := c.readOne(cmp.Or(c.opts.ConfigFile, c.origin.ConfigFile, c.env[configFileVar]), "clouds", dirs...); err != nil {
 		return err
 	}
-	return c.readOne(cmp.Or(opts.SecureFile, c.env["OS_CLIENT_SECURE_FILE"]), "secure", dirs...)
+	return c.readOne(cmp.Or(c.opts.SecureFile, c.origin.SecureFile, c.env[secureFileVar]), "secure", dirs...)
 }
 
 // readListed reads one element of OS_CLIENT_CONFIG_PATH: a file, or a folder's
@@ -77,7 +82,11 @@ func (c *Config) readListed(path string) error {
 		return nil
 	}
 	if err != nil || !info.IsDir() {
-		return c.readOne(path, "")
+		kind := "clouds"
+		if strings.HasPrefix(filepath.Base(path), "secure") {
+			kind = "secure"
+		}
+		return c.readOne(path, kind)
 	}
 	if err := c.readOne("", "clouds", path); err != nil {
 		return err

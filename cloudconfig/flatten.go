@@ -81,8 +81,8 @@ func (l *layer) addCache(f *file, n *yaml.Node) error {
 
 func (l *layer) addEntry(f *file, e entry, inAuth bool) error {
 	nodes := []*yaml.Node{e.value}
-	switch CanonicalKey(e.key) {
-	case "auth_type", "auth_methods", "region_name", "interface", "openid_scope":
+	s := Setting{Key: e.key, Source: f.at(e.line), InAuth: inAuth, file: f, spelling: e.key, node: e.value}
+	if takesList(CanonicalKey(e.key)) {
 		nodes = items(e.value)
 	}
 	values := make([]string, len(nodes))
@@ -92,11 +92,23 @@ func (l *layer) addEntry(f *file, e entry, inAuth bool) error {
 			if isKnown(e.key) || inAuth && e.value.Kind == yaml.ScalarNode {
 				return err
 			}
+			if e.value.Kind != yaml.ScalarNode {
+				l.nested[CanonicalKey(e.key)] = s
+			}
 			return nil // another tool's
 		}
 	}
-	l.add(Setting{Key: e.key, Value: strings.Join(values, ","), Source: f.at(e.line), InAuth: inAuth})
+	s.Value = strings.Join(values, ",")
+	l.add(s)
 	return nil
+}
+
+func takesList(key string) bool {
+	switch key {
+	case "auth_type", "auth_methods", "region_name", "interface", "openid_scope":
+		return true
+	}
+	return strings.HasSuffix(key, "_interface") || strings.HasSuffix(key, "_endpoint_type")
 }
 
 func isKnown(spelling string) bool { return slices.Contains(Keys(), CanonicalKey(spelling)) }

@@ -35,6 +35,9 @@ func (f *file) decodeJSON(text []byte) (*yaml.Node, error) {
 			n.Tag = "!!null"
 		default:
 			n.Value = fmt.Sprint(token)
+			if _, isText := token.(string); isText {
+				n.Style = yaml.DoubleQuotedStyle
+			}
 		}
 		parent := open[len(open)-1]
 		parent.Content = append(parent.Content, n)

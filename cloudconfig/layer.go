@@ -3,6 +3,8 @@ package cloudconfig
 import (
 	"maps"
 	"slices"
+
+	"gopkg.in/yaml.v3"
 )
 
 // A Setting is one value of a cloud, as text, exactly as it was typed.
@@ -16,16 +18,21 @@ type Setting struct {
 	Assumed bool
 
 	rank int
+	// These three are set if a file has the key.
+	file     *file
+	spelling string
+	node     *yaml.Node
 }
 
 // A layer is what one source says of a cloud, with "auth" flattened into it.
 type layer struct {
 	settings map[string]Setting
+	nested   map[string]Setting // other tools' lists and maps, which have no Value
 	regions  []region
 }
 
 func newLayer(settings ...Setting) *layer {
-	l := &layer{settings: map[string]Setting{}}
+	l := &layer{settings: map[string]Setting{}, nested: map[string]Setting{}}
 	for _, s := range settings {
 		l.add(s)
 	}
@@ -43,6 +50,7 @@ func (l *layer) add(s Setting) {
 // merge lays over on top of l.
 func (l *layer) merge(over *layer) {
 	maps.Copy(l.settings, over.settings)
+	maps.Copy(l.nested, over.nested)
 	if len(over.regions) > 0 {
 		l.regions = over.regions
 	}

@@ -67,7 +67,7 @@ func (l *layer) inherit(to, from []string, assumed bool) {
 	}
 	for i, key := range from {
 		s := l.settings[key]
-		s.Key, s.Assumed = to[i], assumed
+		s.Key, s.Assumed, s.file = to[i], assumed, nil
 		l.add(s)
 	}
 }

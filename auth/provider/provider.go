@@ -2,9 +2,12 @@
 package provider
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/gophercloud/gophercloud/v2"
@@ -16,8 +19,8 @@ import (
 )
 
 // New returns a client that gets its tokens from the session, and replaces one
-// that a service rejects. Endpoints come from the cloud's overrides, else from
-// the catalog, by default in the cloud's region. It is safe for concurrent use.
+// that a service rejects. What a [gophercloud.EndpointOpts] leaves open is chosen
+// as by [auth.Session.Endpoint]. It is safe for concurrent use.
 func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClient, error) {
 	cloud := session.Cloud()
 	transport, err := session.Transport()
@@ -53,21 +56,46 @@ func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClien
 		return client.SetTokenAndAuthResult(result)
 	}
 	client.EndpointLocator = func(opts gophercloud.EndpointOpts) (string, error) {
-		for _, name := range opts.Types() {
-			if cloud.Setting(cloudconfig.CanonicalKey(name)+"_endpoint_override").Value != "" {
-				endpoint, err := session.Endpoint(first, name)
-				return gophercloud.NormalizeURL(endpoint.URL), err
-			}
-		}
-		if opts.Region == "" {
-			opts.Region = cloud.Region
+		service := cloud.Service(opts.Type)
+		if service.Override != "" {
+			endpoint, err := session.Endpoint(first, opts.Type)
+			return gophercloud.NormalizeURL(endpoint.URL), err
 		}
 		// The locator is given no context, and outlives the one that New was given.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cloud.Timeout)
 		defer cancel()
-		return openstack.V3Endpoint(ctx, client, catalog, opts)
+		for _, choice := range choices(opts, service) {
+			address, err := openstack.V3Endpoint(ctx, client, catalog, choice)
+			if _, missing := errors.AsType[*gophercloud.ErrEndpointNotFound](err); !missing {
+				return address, err
+			}
+		}
+		return "", &gophercloud.ErrEndpointNotFound{}
 	}
 	return client, client.SetTokenAndAuthResult(result)
+}
+
+// choices returns the searches to make in the catalog, the best first. What opts
+// leaves open comes from the cloud. gophercloud fills in "public" before it
+// asks, so that counts as open too.
+func choices(opts gophercloud.EndpointOpts, service cloudconfig.Service) []gophercloud.EndpointOpts {
+	if opts.Availability != "" && opts.Availability != gophercloud.AvailabilityPublic {
+		service.Interfaces = []string{string(opts.Availability)}
+	}
+	if slices.Contains(service.Types, opts.Type) {
+		service.Types = append(service.Types, opts.Aliases...)
+	}
+	var list []gophercloud.EndpointOpts
+	for _, serviceType := range service.Types {
+		for _, kind := range service.Interfaces {
+			for _, region := range []string{cmp.Or(opts.Region, service.Region), "*"} {
+				list = append(list, gophercloud.EndpointOpts{
+					Type: serviceType, Name: cmp.Or(opts.Name, service.Name), Region: region, Availability: gophercloud.Availability(kind), Version: opts.Version,
+				})
+			}
+		}
+	}
+	return list
 }
 
 func resultOf(token *auth.Token) (tokens.CreateResult, error) {

@@ -94,7 +94,7 @@ func (c *Call) prepare(ctx context.Context, session *auth.Session, t *auth.Token
 		return nil, nil, &cloudconfig.Error{Message: err.Error()}
 	}
 	req.Header = http.Header{"Accept": {"application/json, */*;q=0.1"}, "User-Agent": {"osc"}, "X-Auth-Token": {t.ID}}
-	setMicroversion(req.Header, endpoint.Type, c.Microversion)
+	setMicroversion(req.Header, endpoint.Type, cmp.Or(c.Microversion, session.Cloud().Service(endpoint.Type).Microversion))
 	if body := c.Body; body != nil && body.size != 0 {
 		open := func() (io.ReadCloser, error) {
 			return io.NopCloser(pacedReader{c.withProgress("sent", body.open(), body.size), dog.waitForUser, dog.waitForServer}), nil

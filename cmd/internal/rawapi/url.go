@@ -69,7 +69,7 @@ func trustedOrigins(cloud *cloudconfig.Cloud, t *auth.Token, chosen auth.Endpoin
 		addresses = append(addresses, e.URL)
 	}
 	for _, s := range cloud.Settings() {
-		if strings.HasSuffix(s.Key, "_endpoint_override") {
+		if cloudconfig.IsServiceKey(s.Key) && (strings.HasSuffix(s.Key, "_endpoint_override") || strings.HasSuffix(s.Key, "_endpoint")) {
 			addresses = append(addresses, s.Value)
 		}
 	}
