@@ -51,9 +51,11 @@ func TestTokenRevokedInMidRunIsReplaced(t *testing.T) {
 }
 
 // front starts an exec that lasts until the test ends, and returns its variables.
-func (u *user) front() map[string]string {
+func (u *user) front() map[string]string { return u.frontOf("exec") }
+
+func (u *user) frontOf(verb string) map[string]string {
 	u.t.Helper()
-	p := u.command("osc", "exec", "--", "sh", "-c", "env; echo END=; cat")
+	p := u.command("osc", verb, "--", "sh", "-c", "env; echo END=; cat")
 	keepAlive := must(p.StdinPipe())
 	u.t.Cleanup(func() { _, _ = keepAlive.Close(), p.Wait() })
 	p.start().stdout.await(u.t, "END=")

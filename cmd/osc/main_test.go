@@ -45,7 +45,7 @@ func TestMain(m *testing.M) {
 }
 
 func build(pkg, name string, flags ...string) error {
-	args := slices.Concat([]string{"build", "-o", filepath.Join(binDir, name)}, flags, []string{pkg})
+	args := slices.Concat([]string{"build"}, flags, []string{"-o", filepath.Join(binDir, name), pkg})
 	if output, err := exec.CommandContext(context.Background(), "go", args...).CombinedOutput(); err != nil {
 		return fmt.Errorf("building %s: %w\n%s", pkg, err, output)
 	}
@@ -54,6 +54,8 @@ func build(pkg, name string, flags ...string) error {
 
 var (
 	buildGophercloud = sync.OnceValue(func() error { return build("../../testdata/gophercloud", "gophercloud") })
+	buildLibrary     = sync.OnceValue(func() error { return build("../../testdata/library", "library") })
+	buildTfprobe     = sync.OnceValue(func() error { return build(".", "tfprobe", "-C", "../../testdata/tfprobe") })
 	// Under the race detector, a hundred processes would take too long to start to be together.
 	buildWithoutRace = sync.OnceValue(func() error { return build(".", "osc-without-race") })
 )

@@ -1,6 +1,6 @@
 // Command gophercloud logs in as an ordinary gophercloud program does, from
 // OS_* variables, and prints its token. With "again" it then revokes the token,
-// makes a call that needs a new one, and prints that too.
+// makes a call that needs a new one, and prints that too. With "images" it lists them.
 package main
 
 import (
@@ -13,6 +13,7 @@ import (
 	"github.com/gophercloud/gophercloud/v2/openstack"
 	"github.com/gophercloud/gophercloud/v2/openstack/identity/v3/projects"
 	"github.com/gophercloud/gophercloud/v2/openstack/identity/v3/tokens"
+	"github.com/gophercloud/gophercloud/v2/openstack/image/v2/images"
 )
 
 func main() {
@@ -34,6 +35,13 @@ func run(ctx context.Context) error {
 	fmt.Println(provider.Token())
 	if len(os.Args) < 2 {
 		return nil
+	}
+	if os.Args[1] == "images" {
+		glance, err := openstack.NewImageV2(provider, gophercloud.EndpointOpts{Region: os.Getenv("OS_REGION_NAME")})
+		if err == nil {
+			_, err = images.List(glance, nil).AllPages(ctx)
+		}
+		return err
 	}
 	identity, err := openstack.NewIdentityV3(provider, gophercloud.EndpointOpts{})
 	if err != nil {

@@ -34,8 +34,8 @@ type app struct {
 	running bool
 	stderr  sync.Mutex
 
-	// loadConfig undoes a hand-off in env, and sets the other two.
-	env       handoff.Vars
+	env handoff.Vars
+	// loadConfig sets these two.
 	config    *cloudconfig.Config
 	selection cloudconfig.Selection
 }
@@ -64,7 +64,7 @@ func (a *app) rootCommand() *cobra.Command {
 			a.loginCommand(), a.tokenCommand(), a.showCommand(), a.statusCommand(), a.projectsCommand(),
 			a.checkCommand(), a.logCommand(), a.logoutCommand(), a.kubernetesCommand()),
 		group("cache", "List and purge cached tokens", a.cacheListCommand(), a.cachePurgeCommand()),
-		a.execCommand(), a.envCommand(), a.apiCommand(),
+		a.runCommand(), a.execCommand(), a.envCommand(), a.apiCommand(),
 		group("config", "Show what was read, and from where", a.configListCommand(), a.configShowCommand()),
 		a.doctorCommand(),
 		group("secret", "Keep secrets in the system keyring", a.secretSetCommand(), a.secretDeleteCommand()),
@@ -74,7 +74,7 @@ func (a *app) rootCommand() *cobra.Command {
 	)
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.Example = `  osc --os-cloud prod auth login
-  osc --os-cloud prod --os-project-name web exec -- terraform apply`
+  osc --os-cloud prod --os-project-name web run -- terraform apply`
 	root.PersistentPreRun = func(*cobra.Command, []string) {
 		a.running = true
 		if ci := strings.ToLower(a.env["CI"]); a.flags.noInput || ci != "" && ci != "false" && ci != "0" {

@@ -76,7 +76,7 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 func (a *app) printCredential(session *auth.Session, c credential, format string) error {
 	vars := handoff.Connection(session.Cloud())
 	vars["OS_AUTH_TYPE"], vars["OS_APPLICATION_CREDENTIAL_ID"], vars["OS_APPLICATION_CREDENTIAL_SECRET"] = "v3applicationcredential", c.ID, c.Secret
-	unset := installedKeys().Leftovers(handoff.Parse(a.Environ), vars)
+	unset := a.handoffSource().Leftovers(vars)
 	if err := handoff.Write(output.ForTerminal(a.Stdout), format, c.Name, vars, unset); err != nil {
 		return fmt.Errorf("%s was created, but its secret was not printed, so delete it: %w", c.Name, err)
 	}

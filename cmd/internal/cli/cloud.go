@@ -1,13 +1,11 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
@@ -24,15 +22,10 @@ func (a *app) loadConfig() (err error) {
 	if f.fromEnv && f.cloud != "" {
 		return usageError{message: "--os-cloud and --cloud-config-from-env choose different clouds"}
 	}
-	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile}
+	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile, Cloud: f.cloud, Environ: a.Environ}
 	a.selection = cloudconfig.Selection{Name: f.cloud, FromEnv: f.fromEnv, Overrides: f.overrides(), Profiles: &cache.Store{}, RefreshProfile: f.renew}
-	origin := handoff.Restore(a.env)
 	if f.cloudName != "" {
-		a.env["OS_CLOUD_NAME"] = f.cloudName
-	}
-	opts.Environ = a.env.Environ()
-	if origin != nil && !f.fromEnv {
-		a.resume(origin, &opts)
+		opts.Environ = append(slices.Clip(a.Environ), "OS_CLOUD_NAME="+f.cloudName)
 	}
 	a.config, err = cloudconfig.Load(opts)
 	return err
@@ -43,36 +36,6 @@ func (a *app) goOffline() error {
 	err := a.loadConfig()
 	a.selection.Offline = true
 	return err
-}
-
-// resume goes on with the cloud that `env` or `exec` handed off, unless another is chosen.
-func (a *app) resume(origin *handoff.Origin, opts *cloudconfig.Options) {
-	chosen := cmp.Or(a.selection.Name, a.env["OS_CLOUD"])
-	if chosen != "" && chosen != origin.Cloud {
-		return
-	}
-	opts.ConfigFile, opts.SecureFile = cmp.Or(opts.ConfigFile, origin.ConfigFile), cmp.Or(opts.SecureFile, origin.SecureFile)
-	a.selection.Name, a.selection.FromEnv = origin.Cloud, origin.FromEnv
-	if chosen != "" {
-		return // a cloud that is named has its configured scope
-	}
-	given := a.selection.Overrides
-	for _, key := range slices.Sorted(maps.Keys(origin.Flags)) {
-		if !slices.ContainsFunc(given, func(s cloudconfig.Setting) bool { return aspectOf(s.Key) == aspectOf(key) }) {
-			a.selection.Overrides = append(a.selection.Overrides, cloudconfig.Setting{Key: key, Value: origin.Flags[key], Source: "OSC_ORIGIN"})
-		}
-	}
-}
-
-// aspectOf groups the keys that replace each other.
-func aspectOf(key string) string {
-	switch {
-	case strings.HasPrefix(key, "project_domain_"):
-		return "project_domain"
-	case strings.HasPrefix(key, "project_"), strings.HasPrefix(key, "domain_"), key == "system_scope", key == "trust_id", key == "unscoped":
-		return "scope"
-	}
-	return key
 }
 
 // cloud resolves the selected cloud, and offers a list if there are several and none is.

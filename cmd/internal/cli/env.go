@@ -17,7 +17,7 @@ func (a *app) envCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "env", Short: "Print token variables for eval", Args: cobra.NoArgs,
 		Long: "Prints variables that hand the token itself to other tools, and unsets those that would compete.\n" +
-			"They last only as long as the token, and some tools cannot use one: `exec` has neither limit.",
+			"They last only as long as the token, and some tools cannot use one: `run` has neither limit.",
 		Example: `  eval "$(osc env)"
   osc env --format fish | source
   osc env --format powershell | Invoke-Expression`,
@@ -34,12 +34,14 @@ func (a *app) envCommand() *cobra.Command {
 			}
 			if !session.Exchangeable(cmd.Context(), token) {
 				a.notify("warning: Keystone will not exchange this token, so openstack, Terraform, Packer and Ansible will refuse it")
-				a.notifyf("hint: `%s exec -- COMMAND` works for all of them", a.name)
+				a.notifyf("hint: `%s run -- COMMAND` works for all of them, and so does `%[1]s exec`", a.name)
 			}
 			vars := handoff.ForToken(session, token)
 			var unset []string
 			if handoff.IsShell(format) {
-				unset = a.handOff(session, token, vars)
+				source := a.handoffSource()
+				source.Origin(session, token).AddTo(vars)
+				unset = source.Leftovers(vars)
 			}
 			return handoff.Write(output.ForTerminal(a.Stdout), format, session.Cloud().Name, vars, unset)
 		},

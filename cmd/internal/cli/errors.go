@@ -93,6 +93,13 @@ func (a *app) hint(err error) string {
 
 // loginCommandLine returns the command that logs in to the selected cloud.
 func (a *app) loginCommandLine() string {
+	if a.config == nil {
+		return a.loginCommandLineFor("", false)
+	}
+	return a.loginCommandLineFor(a.config.Selected(a.selection))
+}
+
+func (a *app) loginCommandLineFor(cloud string, fromEnv bool) string {
 	words := []string{a.name}
 	add := func(flag, value string) {
 		if strings.Trim(strings.ToLower(value), "abcdefghijklmnopqrstuvwxyz0123456789-_./,") != "" {
@@ -104,12 +111,14 @@ func (a *app) loginCommandLine() string {
 	}
 	add("--os-client-config-file", a.flags.configFile)
 	add("--os-client-secure-file", a.flags.secureFile)
+	if !fromEnv {
+		add("--os-cloud", cloud)
+	}
 	if a.config != nil {
-		if name, fromEnv := a.config.Selected(a.selection); !fromEnv {
-			add("--os-cloud", name)
+		if selected, _ := a.config.Selected(a.selection); selected == "" || selected == cloud {
+			add("--os-auth-type", a.flags.set.Lookup("os-auth-type").Value.String())
 		}
 	}
-	add("--os-auth-type", a.flags.set.Lookup("os-auth-type").Value.String())
 	return strings.Join(append(words, "auth", "login"), " ")
 }
 

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"slices"
 	"strings"
 	"time"
 
@@ -83,4 +84,16 @@ func (f *globalFlags) request() auth.Request {
 		req.MinLifetime = max(f.minLifetime, time.Nanosecond) // zero would mean the default
 	}
 	return req
+}
+
+// firstAboutOneCloud returns a flag that was given and means nothing without a cloud, or "".
+func (f *globalFlags) firstAboutOneCloud() string {
+	names := []string{"unscoped", "pick", "renew", "validate", "min-lifetime"}
+	for _, flag := range settingFlags {
+		names = append(names, flag.name)
+	}
+	if i := slices.IndexFunc(names, f.set.Changed); i >= 0 {
+		return "--" + names[i]
+	}
+	return ""
 }

@@ -1,6 +1,8 @@
 package front
 
 import (
+	"cmp"
+	"context"
 	"crypto/subtle"
 	"encoding/json"
 	"errors"
@@ -8,101 +10,211 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 )
 
-type loginRequest struct {
-	Auth struct {
-		Identity struct {
-			Methods  []string
-			Password struct{ User struct{ Password string } }
-			Token    struct{ ID string }
-		}
-		Scope json.RawMessage
-	}
+// maxWrongPasswords bounds the guesses at the user's own secrets, should a cloud's address get out.
+const maxWrongPasswords = 10
+
+// A login is one tool's request for a token.
+type login struct {
+	identity identity
+	scope    cloudconfig.Scope
+	cloud    *Cloud
+	// beside is the selected cloud, if the tool has mixed its variables into another.
+	beside        *Cloud
+	byGophercloud bool
+	// keyed is true if a cloud's key stands for the user's id or domain.
+	keyed bool
 }
 
-func (f *Front) logIn(w http.ResponseWriter, r *http.Request) {
+func (f *Front) logIn(w http.ResponseWriter, r *http.Request, t *table, addressed *Cloud) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxLoginBody))
 	if err != nil {
-		refuse(w, http.StatusRequestEntityTooLarge, "the body is too large")
+		f.refuse(w, http.StatusRequestEntityTooLarge, "the body is too large")
 		return
 	}
-	var req loginRequest
-	if json.Unmarshal(body, &req) != nil {
-		refuse(w, http.StatusBadRequest, "the body is not a JSON login request")
-		return
-	}
-	if !f.admits(&req) {
-		refuse(w, http.StatusUnauthorized, "only this run's OS_PASSWORD, or a token that was handed out here, is accepted")
-		return
-	}
-	if scope, ok := parseScope(req.Auth.Scope); !ok || !f.tokens.first.Has(scope) {
-		status := http.StatusUnauthorized
-		if !ok || scope.Unscoped {
-			status = http.StatusBadRequest // on which clients ask for their scope directly
+	var req struct {
+		Auth struct {
+			Identity identity
+			Scope    json.RawMessage
 		}
-		refuse(w, status, fmt.Sprintf("this run is limited to %s; start another for a different scope", f.tokens.first.Scope()))
+	}
+	if json.Unmarshal(body, &req) != nil {
+		f.refuse(w, http.StatusBadRequest, "the body is not a JSON login request")
 		return
 	}
-	token, err := f.tokens.current(r.Context())
+	l := &login{identity: req.Auth.Identity, cloud: addressed, byGophercloud: strings.Contains(r.UserAgent(), "gophercloud")}
+	if !f.admits(addressed, &l.identity) {
+		f.fail(w, r, l, refusal("cloud %q takes only this run's OS_PASSWORD, or a token that was handed out here", addressed.name()))
+		return
+	}
+	var ok bool
+	if l.scope, ok = parseScope(req.Auth.Scope); !ok || l.scope.Unscoped && f.opts.Confined && !addressed.Token.Has(l.scope) {
+		f.refuse(w, http.StatusBadRequest, "ask for a project, a domain, the system or a trust") // on which clients do
+		return
+	}
+	l.findCloud(t)
+	token, err := f.tokenFor(r.Context(), l)
 	if err != nil {
-		f.fail(w, r, err)
+		f.fail(w, r, l, err)
 		return
 	}
+	l.cloud.handOut(token, f.now())
 	w.Header().Set("X-Subject-Token", token.ID)
 	respond(w, http.StatusCreated, token.Body())
 }
 
-func (f *Front) admits(req *loginRequest) bool {
-	identity := req.Auth.Identity
-	if slices.Equal(identity.Methods, []string{"token"}) {
-		return f.tokens.wasHandedOut(identity.Token.ID)
-	}
-	return slices.Equal(identity.Methods, []string{"password"}) &&
-		subtle.ConstantTimeCompare([]byte(identity.Password.User.Password), []byte(f.Secret)) == 1
+// isNews reports whether a failure differs from one that was reported a moment ago.
+func (f *Front) isNews(why string) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	repeated := why == f.lastReport && f.now().Sub(f.reported) < checkEvery
+	f.lastReport, f.reported = why, f.now()
+	return !repeated
 }
 
-// fail tells both the command and the person why there is no new token.
-func (f *Front) fail(w http.ResponseWriter, r *http.Request, err error) {
-	if r.Context().Err() == nil {
-		f.report(err)
+func (f *Front) admits(c *Cloud, id *identity) bool {
+	var secret string
+	switch {
+	case id.uses("osc"):
+		return same(id.OSC.Password, f.Password)
+	case id.uses("password"):
+		if secret = id.Password.User.Password; same(secret, f.Password) {
+			return true
+		}
+	case id.uses("token"):
+		if secret = id.Token.ID; c.wasHandedOut(secret) {
+			return true
+		}
 	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.wrongPasswords < maxWrongPasswords && slices.ContainsFunc(c.Secrets, func(s string) bool { return same(secret, s) }) {
+		return true
+	}
+	f.wrongPasswords++
+	return false
+}
+
+func same(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }
+
+func refusal(format string, args ...any) error {
+	return &auth.Error{Kind: auth.ErrRefused, Message: fmt.Sprintf(format, args...)}
+}
+
+// findCloud allows for the tools that mix variables into a cloud that they name.
+// gophercloud fills its blanks from them. `openstack --os-cloud` even prefers
+// their address, and sends only the cloud's user domain, which therefore holds its key.
+func (l *login) findCloud(t *table) {
+	addressed, user := l.cloud, l.identity.Password.User
+	if named := cmp.Or(t.byKey[user.ID], t.byKey[user.Domain.ID]); named != nil {
+		l.cloud, l.keyed = named, true
+	}
+	if t.selected != nil && t.selected.name() != l.cloud.name() && (l.cloud != addressed || l.byGophercloud) {
+		l.beside = t.selected
+	}
+}
+
+func (f *Front) tokenFor(ctx context.Context, l *login) (*auth.Token, error) {
+	c := l.cloud
+	if l.identity.uses("osc") {
+		if ours, err := c.Session.Identity(ctx); err != nil || ours != l.identity.OSC.Identity {
+			return nil, refusal("cloud %q logs in as someone else here", c.name())
+		}
+	}
+	if l.beside != nil && c.Conflict != "" {
+		return nil, l.mixUp(c.Conflict)
+	}
+	scope := l.wantedScope()
+	if scope != nil && f.opts.Confined {
+		return nil, refusal("this command is limited to %s, and asked for %s; `osc run` serves every project", c.Token.Scope(), l.scope)
+	}
+	token, err := c.token(ctx, scope, f.now)
+	switch user := l.identity.Password.User.Owned; {
+	case err != nil:
+		return nil, err
+	case l.hasSelectedScope() && !l.byGophercloud && !token.Has(l.scope):
+		return nil, l.mixUp("scope") // or it was asked for on purpose, and there is no telling
+	case l.identity.uses("password") && !f.opts.AnyUser && !l.namesUserOf(token):
+		return nil, refusal("cloud %q logs in as %s, and the tool asked for the user %q in domain %q",
+			c.name(), token.User.Name, cloudconfig.Ref{ID: user.ID, Name: user.Name}, user.Domain)
+	}
+	return token, nil
+}
+
+func (l *login) mixUp(what string) error {
+	return refusal("the tool names cloud %q, but would take its %s from the variables for cloud %q; start `osc run` with no cloud selected",
+		l.cloud.name(), what, l.beside.name())
+}
+
+// wantedScope returns nil for the cloud's own scope.
+func (l *login) wantedScope() *cloudconfig.Scope {
+	c, asked := l.cloud, l.scope
+	configured := c.Session.Cloud()
+	hasIt := asked != cloudconfig.Scope{} && c.Token != nil && c.Token.Has(asked)
+	if l.identity.uses("osc") { // which means what it says: no scope is the user's default project
+		if asked == configured.Scope && c.Scope == nil || hasIt && asked.TrustID == c.Token.TrustID {
+			return nil
+		}
+		return &asked
+	}
+	if hasIt || asked == (cloudconfig.Scope{}) || asked == c.Told.Scope || l.hasSelectedScope() {
+		return nil
+	}
+	// A domain's id may have been handed off as its name.
+	if id := configured.Setting("project_domain_id").Value; id != "" && asked.ProjectDomain.Name == id {
+		asked.ProjectDomain = cloudconfig.Ref{ID: id}
+	}
+	return &asked
+}
+
+// hasSelectedScope reports whether the scope fills a blank from the selected cloud's variables.
+func (l *login) hasSelectedScope() bool {
+	if l.beside == nil {
+		return false
+	}
+	own, variables := l.cloud.Told.Scope, l.beside.Told.Scope
+	if name := variables.Project.Name; name != "" {
+		return own.Project == cloudconfig.Ref{} && l.scope.Project.Name == name
+	}
+	return own.Domain == cloudconfig.Ref{} && l.scope.Domain == variables.Domain
+}
+
+// namesUserOf reports whether the login is for the user that the tool was told, or the token's.
+func (l *login) namesUserOf(t *auth.Token) bool {
+	asked, told := l.identity.Password.User.Owned, l.cloud.Told
+	if asked.ID != "" {
+		return asked.ID == t.User.ID || asked.ID == told.User.ID || l.keyed
+	}
+	isName := asked.Name == told.User.Name || asked.Name == t.User.Name || l.beside != nil && !l.byGophercloud && asked.Name == l.beside.Told.User.Name
+	// gophercloud has one variable for the domains of both the user and the scope.
+	isDomain := slices.ContainsFunc([]cloudconfig.Ref{told.User.Domain, t.User.Domain, told.Scope.ProjectDomain, told.Scope.Domain}, func(d cloudconfig.Ref) bool {
+		return asked.Domain.ID != "" && asked.Domain.ID == d.ID || asked.Domain.Name != "" && strings.EqualFold(asked.Domain.Name, d.Name)
+	})
+	return isName && (isDomain || l.keyed)
+}
+
+// fail tells both the tool and the person why there is no token.
+func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error) {
+	status, why := http.StatusServiceUnavailable, err.Error()
 	switch {
 	case errors.Is(err, auth.ErrNeedsPerson):
-		refuse(w, http.StatusUnauthorized, fmt.Sprintf("the login has ended, and a person is needed (%v); run `osc auth login` in another terminal, then try again", err))
-	case errors.Is(err, auth.ErrRefused):
-		refuse(w, http.StatusUnauthorized, err.Error())
-	default:
-		refuse(w, http.StatusServiceUnavailable, err.Error())
-	}
-}
-
-// parseScope reads a request's scope. None is the zero Scope, which any token has.
-func parseScope(raw json.RawMessage) (scope cloudconfig.Scope, ok bool) {
-	switch string(raw) {
-	case "", "null", "{}":
-		return scope, true
-	case `"unscoped"`:
-		return cloudconfig.Scope{Unscoped: true}, true
-	}
-	var parsed struct {
-		Project struct {
-			cloudconfig.Ref
-			Domain cloudconfig.Ref
+		hint := fmt.Sprintf("run `%s` in another terminal, then try again", l.cloud.LoginCommand)
+		if l.cloud.Session.Cloud().Cache.Disabled {
+			hint = fmt.Sprintf("the cache is off, so start again with cloud %q selected", l.cloud.name())
 		}
-		Domain cloudconfig.Ref
-		System struct{ All bool }
-		Trust  cloudconfig.Ref `json:"OS-TRUST:trust"`
+		status, why = http.StatusUnauthorized, fmt.Sprintf("the login has ended, and a person is needed (%v); %s", err, hint)
+		err = &auth.Error{Kind: auth.ErrNeedsPerson, Message: err.Error(), Hint: hint}
+	case errors.Is(err, auth.ErrRefused):
+		status = http.StatusUnauthorized
 	}
-	var kinds map[string]json.RawMessage
-	if json.Unmarshal(raw, &parsed) != nil || json.Unmarshal(raw, &kinds) != nil || len(kinds) != 1 {
-		return scope, false
+	// Tools try several times over, and an osc goes on to log in by itself.
+	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNews(why) {
+		f.opts.Report(err)
 	}
-	scope = cloudconfig.Scope{Project: parsed.Project.Ref, Domain: parsed.Domain, System: parsed.System.All, TrustID: parsed.Trust.ID}
-	ok = scope != cloudconfig.Scope{}
-	scope.ProjectDomain = parsed.Project.Domain
-	return scope, ok
+	f.refuse(w, status, why)
 }

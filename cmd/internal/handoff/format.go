@@ -1,18 +1,22 @@
 package handoff
 
 import (
+	"encoding/base64"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"runtime"
 	"strconv"
 	"strings"
+	"unicode"
 
+	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/output"
 )
 
 // Formats are the names that Write takes.
-var Formats = []string{"sh", "fish", "powershell", "dotenv", "json", "clouds-yaml"}
+var Formats = []string{"sh", "fish", "powershell", "cmd", "dotenv", "json", "clouds-yaml"}
 
 // A shell has a line to set a variable, one to unset it, and a way to quote.
 type shell struct {
@@ -34,11 +38,14 @@ func shellOf(format string) (shell, bool) {
 	case "sh":
 		return shell{"export %s=%s;\n", "unset %s;\n", Quote}, true
 	case "fish":
-		return shell{"set -gx %s %s;\n", "set -e %s;\n", single("'", `\'`, `\`, `\\`)}, true
+		// A universal variable is the user's for good, so it is hidden behind an empty one.
+		return shell{"set -gx %s %s;\n", "set -gx %[1]s ''; set -qU %[1]s; or set -eg %[1]s;\n", single("'", `\'`, `\`, `\\`)}, true
 	case "powershell":
 		// PowerShell also ends a string at a typographic quote.
 		quote := single("'", "''", "‘", "‘‘", "’", "’’", "‚", "‚‚", "‛", "‛‛")
 		return shell{"$env:%s = %s;\n", "$env:%s = $null;\n", quote}, true
+	case "cmd":
+		return shell{"set \"%s=%s\"\n", "set \"%s=\"\n", func(value string) string { return value }}, true
 	}
 	return shell{}, false
 }
@@ -68,6 +75,11 @@ func Write(w io.Writer, format, cloudName string, vars Vars, unset []string) err
 		return output.WriteJSON(w, vars)
 	case "clouds-yaml":
 		return output.WriteYAML(w, cloudsFile(cloudName, vars))
+	case "cmd":
+		var err error
+		if vars, err = safeForCmd(vars); err != nil {
+			return err
+		}
 	}
 	sh, ok := shellOf(format)
 	if !ok {
@@ -84,6 +96,18 @@ func Write(w io.Writer, format, cloudName string, vars Vars, unset []string) err
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+// safeForCmd refuses what cmd.exe has no way to quote that holds both in a batch file and at its prompt.
+func safeForCmd(vars Vars) (Vars, error) {
+	vars = maps.Clone(vars)
+	vars.set(originVar, base64.StdEncoding.EncodeToString([]byte(vars[originVar])))
+	for _, name := range vars.names() {
+		if strings.ContainsAny(vars[name], `"%!`) || strings.ContainsFunc(vars[name], unicode.IsControl) {
+			return nil, &cloudconfig.Error{Message: name + ` holds ", %, ! or a control character, which cmd.exe cannot be given safely`, Hint: "use --format powershell"}
+		}
+	}
+	return vars, nil
 }
 
 // quoteDotenv leaves simple values bare, since Docker takes quotes literally.

@@ -32,11 +32,7 @@ func KeysOf(methods []auth.Method) Keys {
 // IsPlain reports whether a key is known to hold no secret. Another tool's key may.
 func (k Keys) IsPlain(key string) bool {
 	secret, known := k[key]
-	return !secret && (known || isServiceKey(key) || strings.HasPrefix(key, "cache."))
-}
-
-func isServiceKey(key string) bool {
-	return strings.HasSuffix(key, "_endpoint_override") || strings.HasSuffix(key, "_api_version")
+	return !secret && (known || cloudconfig.IsServiceKey(key) || strings.HasPrefix(key, "cache."))
 }
 
 // usualLeftovers are unset even when they are not set now, for output that is saved and read later.
@@ -45,23 +41,23 @@ var usualLeftovers = strings.Fields(`OS_CLOUD OS_USERNAME OS_USER_ID OS_USERID O
 	OS_TENANT_ID OS_TENANT_NAME OS_DOMAIN_ID OS_DOMAIN_NAME OS_SYSTEM_SCOPE OS_TRUST_ID OS_STORAGE_URL
 	OS_APPLICATION_CREDENTIAL_ID OS_APPLICATION_CREDENTIAL_NAME OS_APPLICATION_CREDENTIAL_SECRET`)
 
-// Leftovers returns the variables that would compete with ours, or give a secret away.
-func (k Keys) Leftovers(inherited, ours Vars) []string {
-	names := slices.Clone(usualLeftovers)
-	for name := range inherited {
-		if key, ok := strings.CutPrefix(name, "OS_"); name == originVar || ok && k.competes(key) {
-			names = append(names, name)
-		}
-	}
-	slices.Sort(names)
-	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return ours[name] != "" })
+const originVar = "OSC_ORIGIN"
+
+// competes reports whether a variable with this key may say who logs in, or where a token goes.
+func (k Keys) competes(key string) bool {
+	_, known := k[key]
+	isAddress := key == "url" || key == "endpoint" || cloudconfig.IsServiceKey(key) && strings.Contains(key, "_endpoint")
+	return known && key != "api_timeout" || key == "cloud_name" || isAddress || containsAny(key, "password", "secret", "token", "passcode", "seed")
 }
 
-func (k Keys) competes(variable string) bool {
-	key := cloudconfig.CanonicalKey(variable)
-	_, known := k[key]
-	return known && key != "api_timeout" || slices.Contains([]string{"cloud_name", "url", "endpoint"}, key) ||
-		slices.ContainsFunc([]string{"password", "secret", "token", "passcode", "seed"}, func(word string) bool { return strings.Contains(key, word) })
+// looksSecret judges another tool's key by its name.
+func looksSecret(key string) bool {
+	return !cloudconfig.IsServiceKey(key) && (strings.HasSuffix(key, "key") || strings.HasSuffix(key, "pass") ||
+		containsAny(key, "password", "passwd", "passphrase", "passcode", "secret", "token", "seed", "credential"))
+}
+
+func containsAny(text string, words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(text, word) })
 }
 
 // Absolute returns a path that holds in any working directory. Empty stays empty.

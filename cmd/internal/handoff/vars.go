@@ -1,9 +1,8 @@
-// Package handoff gives other tools the variables that they log in with.
+// Package handoff gives other tools the variables and the clouds.yaml that they log in with.
 package handoff
 
 import (
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"unicode"
@@ -57,8 +56,11 @@ func Connection(cloud *cloudconfig.Cloud) Vars {
 		v["OS_INSECURE"] = "true"
 	}
 	for _, s := range cloud.Settings() {
-		if name := "OS_" + strings.ToUpper(s.Key); isServiceKey(s.Key) && isName(name) && v[name] == "" {
+		if name := "OS_" + strings.ToUpper(s.Key); cloudconfig.IsServiceKey(s.Key) && isName(name) && v[name] == "" {
 			v[name] = s.Value
+			if strings.HasSuffix(s.Key, "_interface") || strings.HasSuffix(s.Key, "_endpoint_type") {
+				v[name], _, _ = strings.Cut(s.Value, ",") // a variable cannot hold a list
+			}
 		}
 	}
 	return v
@@ -79,24 +81,11 @@ func ForToken(session *auth.Session, t *auth.Token) Vars {
 	return v
 }
 
-// ForFront returns the variables that make a tool log in at a front. They hold
-// ids only, because tools disagree about the domain variables that go with names.
-// A domain scope is left unsaid: gophercloud would take it for the user's domain.
-func ForFront(cloud *cloudconfig.Cloud, t *auth.Token, frontURL, secret string, inherited Vars) Vars {
-	v := Connection(cloud)
-	v["OS_AUTH_TYPE"], v["OS_AUTH_URL"], v["OS_PASSWORD"] = "v3password", frontURL, secret
-	v["OS_USER_ID"], v["OS_USERID"] = t.User.ID, t.User.ID
-	v.set("OS_PROJECT_ID", t.Project.ID)
-	if t.System {
-		v["OS_SYSTEM_SCOPE"] = "all"
-	}
-	// An empty file is found first, so that no clouds.yaml lying about is.
-	v["OS_CLIENT_CONFIG_FILE"], v["OS_CLIENT_SECURE_FILE"] = os.DevNull, os.DevNull
-	v["OSC_SESSION"] = promptSafe(cloud.Name) + "/" + promptSafe(scopeName(t))
+// keepLoopbackDirect keeps a proxy from coming between the tools and the front.
+func (v Vars) keepLoopbackDirect(inherited Vars) {
 	for name, other := range map[string]string{"NO_PROXY": "no_proxy", "no_proxy": "NO_PROXY"} {
 		v[name] = withLoopback(inherited[name], inherited[other])
 	}
-	return v
 }
 
 func withLoopback(list, fallback string) string {

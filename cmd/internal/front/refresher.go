@@ -1,0 +1,82 @@
+package front
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+)
+
+// checkEvery spaces out the validations that a busy tool can cause.
+const checkEvery = 2 * time.Second
+
+// A source is the part of an [auth.Session] that gives tokens.
+type source interface {
+	Get(context.Context, auth.Request) (*auth.Token, error)
+	Status(context.Context, auth.Request) (*auth.Status, error)
+}
+
+// A refresher keeps a good token in hand for one scope.
+type refresher struct {
+	tokens source
+	scope  *cloudconfig.Scope // nil for the cloud's own
+	now    func() time.Time
+
+	mu sync.Mutex
+	// first is the scope's first token. If it was got beforehand, it is handed
+	// out once with no check, until freshUntil.
+	first      *auth.Token
+	freshUntil time.Time
+	checked    time.Time
+	failure    error // of the last check, repeated until the next is due
+}
+
+func (r *refresher) current(ctx context.Context) (*auth.Token, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.now().Before(r.freshUntil) {
+		r.freshUntil = time.Time{}
+		return r.first, nil
+	}
+	t, err := r.refresh(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case r.first == nil:
+		r.first, r.checked = t, time.Time{} // a tool that comes straight back has had it refused
+	case t.User.ID != r.first.User.ID || !t.Has(r.first.Scope()):
+		return nil, errChanged
+	}
+	return t, nil
+}
+
+var errChanged = &auth.Error{Kind: auth.ErrRefused, Message: "the login is now for another user or scope than this run began with"}
+
+func (r *refresher) refresh(ctx context.Context) (*auth.Token, error) {
+	due := r.now().Sub(r.checked) >= checkEvery
+	if !due && r.failure != nil && !r.personHasLoggedIn(ctx) {
+		return nil, r.failure
+	}
+	t, err := r.tokens.Get(ctx, auth.Request{Scope: r.scope, Validate: due})
+	if due {
+		r.checked = r.now()
+		if errors.Is(err, auth.ErrUnavailable) {
+			t, err = r.tokens.Get(ctx, auth.Request{Scope: r.scope}) // services may still take the token while Keystone is down
+		}
+	}
+	if ctx.Err() == nil {
+		r.failure = err
+	}
+	return t, err
+}
+
+func (r *refresher) personHasLoggedIn(ctx context.Context) bool {
+	if !errors.Is(r.failure, auth.ErrNeedsPerson) {
+		return false
+	}
+	status, err := r.tokens.Status(ctx, auth.Request{Scope: r.scope})
+	return err == nil && status.Next != auth.Login
+}

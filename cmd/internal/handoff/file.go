@@ -1,0 +1,90 @@
+package handoff
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+// A generatedFile is the clouds.yaml that tools are given.
+type generatedFile struct {
+	Generated cloudconfig.Generated `yaml:"osc_generated"`
+	Clouds    map[string]*entry     `yaml:"clouds"`
+	Others    settings              `yaml:",inline"`
+}
+
+// An entry is a cloud, or the values of one of its regions.
+type entry struct {
+	Auth     Vars          `yaml:"auth,omitempty"`
+	Regions  []regionEntry `yaml:"regions,omitempty"`
+	Settings settings      `yaml:",inline"`
+}
+
+type regionEntry struct {
+	Name   string `yaml:"name"`
+	Values *entry `yaml:"values"`
+}
+
+// withRegions joins the entries of a cloud's regions, the default one first.
+// Tools lay a region's values over the cloud's, so it keeps only what all share.
+func withRegions(regions []regionEntry) *entry {
+	first := regions[0].Values
+	shared := &entry{Auth: maps.Clone(first.Auth), Settings: maps.Clone(first.Settings), Regions: regions}
+	for _, r := range regions {
+		maps.DeleteFunc(shared.Auth, func(key, value string) bool { return r.Values.Auth[key] != value })
+		maps.DeleteFunc(shared.Settings, func(key string, value *yaml.Node) bool { return !reflect.DeepEqual(r.Values.Settings[key], value) })
+	}
+	address := first.Auth["auth_url"]
+	for _, r := range regions {
+		maps.DeleteFunc(r.Values.Auth, func(key, _ string) bool { return shared.Auth[key] != "" })
+		maps.DeleteFunc(r.Values.Settings, func(key string, _ *yaml.Node) bool { return shared.Settings[key] != nil })
+	}
+	shared.Auth["auth_url"] = address // for gophercloud, which enters no region unless it is told one
+	return shared
+}
+
+// topLevel returns other tools' keys from the top of the user's files.
+func topLevel(config *cloudconfig.Config) settings {
+	others := settings{}
+	for _, w := range config.Written() {
+		if w.Secure || looksSecret(cloudconfig.CanonicalKey(w.Key)) {
+			continue
+		}
+		others[w.Key] = withoutSecrets(w.Value)
+	}
+	if cache := others["cache"]; cache != nil && cache.Kind == yaml.MappingNode {
+		// With "auth", openstacksdk would fill the keyring with the logins of runs that have ended.
+		cache.Content = slices.Concat(slices.DeleteFunc(slices.Collect(slices.Chunk(cache.Content, 2)), func(pair []*yaml.Node) bool { return pair[0].Value == "auth" })...)
+	}
+	return others
+}
+
+// writeTemporary puts the file in a new private folder, in memory where the system has a place for that.
+func (g *generatedFile) writeTemporary(inherited Vars) (path string, err error) {
+	var data bytes.Buffer
+	if err := output.WriteYAML(&data, g); err != nil {
+		return "", err
+	}
+	for _, parent := range slices.Compact([]string{cmp.Or(inherited["XDG_RUNTIME_DIR"], os.TempDir()), os.TempDir()}) {
+		var dir string
+		if dir, err = os.MkdirTemp(Absolute(parent), "osc-"); err != nil {
+			continue
+		}
+		path = filepath.Join(dir, "clouds.yaml")
+		if err = os.WriteFile(path, data.Bytes(), 0o600); err == nil {
+			return path, nil
+		}
+		err = errors.Join(err, os.RemoveAll(dir))
+	}
+	return "", err
+}

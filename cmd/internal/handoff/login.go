@@ -1,0 +1,94 @@
+package handoff
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/front"
+)
+
+type ref = cloudconfig.Ref
+
+// loginByID tells a tool a token's user and scope as ids.
+func loginByID(t *auth.Token) front.Login {
+	return front.Login{User: auth.Owned{ID: t.User.ID}, Scope: cloudconfig.Scope{Project: ref{ID: t.Project.ID}, Domain: ref{ID: t.Domain.ID}, System: t.System}}
+}
+
+// loginByName tells a tool a token's user and scope as names, so that a name of the tool's own replaces them.
+func loginByName(t *auth.Token) front.Login {
+	l := front.Login{User: auth.Owned{Name: cmp.Or(t.User.Name, t.User.ID), Domain: ref{Name: t.User.Domain.String()}}}
+	switch {
+	case t.Project.ID != "":
+		l.Scope = cloudconfig.Scope{Project: ref{Name: t.Project.Name}, ProjectDomain: ref{Name: t.Project.Domain.String()}}
+	case t.Domain.ID != "":
+		l.Scope.Domain.Name = t.Domain.String()
+	default:
+		// No value of OS_SYSTEM_SCOPE suits every tool, and gophercloud needs a
+		// domain in any case. The front takes this one for the token's scope.
+		l.Scope.Domain.Name = "osc:" + t.Scope().String()
+	}
+	return l
+}
+
+// loginAsConfigured is for a cloud that has not logged in yet. Beside
+// variables, a domain's id is written as its name: gophercloud would fill the
+// name in from them, and then refuse the two together.
+func loginAsConfigured(cloud *cloudconfig.Cloud, besideVariables bool) front.Login {
+	get := func(key string) string { return cloud.Setting(key).Value }
+	domain := func(key string) ref {
+		switch id := get(key + "_id"); {
+		case id == "":
+			return ref{Name: get(key + "_name")}
+		case besideVariables:
+			return ref{Name: id}
+		default:
+			return ref{ID: id}
+		}
+	}
+	l := front.Login{User: auth.Owned{Name: cmp.Or(get("username"), "osc"), Domain: cmp.Or(domain("user_domain"), ref{Name: "Default"})}, Scope: cloud.Scope}
+	if id := get("user_id"); id != "" && !besideVariables {
+		l.User = auth.Owned{ID: id}
+	}
+	l.Scope.ProjectDomain = ref{}
+	if l.Scope.Project.Name != "" {
+		l.Scope.ProjectDomain = domain("project_domain")
+	}
+	return l
+}
+
+// authKeys returns a login as the keys under "auth".
+func authKeys(l front.Login, address, password string) Vars {
+	keys := Vars{"auth_url": address, "password": password}
+	for key, value := range map[string]string{
+		"username": l.User.Name, "user_id": l.User.ID, "user_domain_name": l.User.Domain.Name, "user_domain_id": l.User.Domain.ID,
+		"project_name": l.Scope.Project.Name, "project_id": l.Scope.Project.ID,
+		"project_domain_name": l.Scope.ProjectDomain.Name, "project_domain_id": l.Scope.ProjectDomain.ID,
+		"domain_name": l.Scope.Domain.Name, "domain_id": l.Scope.Domain.ID, "trust_id": l.Scope.TrustID,
+	} {
+		keys.set(key, value)
+	}
+	if l.Scope.System {
+		keys["system_scope"] = "all"
+	}
+	return keys
+}
+
+// loginVars returns a login as variables.
+func loginVars(l front.Login, address, password string) Vars {
+	v := Vars{"OS_AUTH_TYPE": "v3password"}
+	for key, value := range authKeys(l, address, password) {
+		v["OS_"+strings.ToUpper(key)] = value
+	}
+	// The rest is for gophercloud's AuthOptionsFromEnv. It has its own name for
+	// the user's id, and takes one domain for both the user and the project.
+	if l.User.ID != "" {
+		v["OS_USERID"] = l.User.ID
+		delete(v, "OS_DOMAIN_ID")
+		return v
+	}
+	v["OS_DOMAIN_NAME"] = cmp.Or(l.Scope.ProjectDomain.Name, l.Scope.Domain.Name)
+	v["OS_PROJECT_DOMAIN_NAME"] = cmp.Or(l.Scope.ProjectDomain.Name, l.User.Domain.Name)
+	return v
+}

@@ -1,0 +1,102 @@
+package handoff
+
+import (
+	"slices"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/osc/osc/cloudconfig"
+)
+
+// settings are a cloud's keys other than its login.
+type settings map[string]*yaml.Node
+
+// sdkKeys are openstacksdk's own, and hold no secret even in secure.yaml.
+var sdkKeys = strings.Fields(`image_format image_api_use_tasks disable_vendor_agent floating_ip_source secgroup_source networks
+	external_network internal_network use_external_network use_internal_network private force_ipv4 prefer_ipv6
+	requires_floating_ip rate_limit concurrency connect_retries status_code_retries log_file log_level logging`)
+
+func text(value string) *yaml.Node {
+	return &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Value: value}
+}
+
+func bare(value string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: value} }
+
+// settingsOf returns what a tool needs to know of a cloud, less its login and its secrets.
+func (h *Handoff) settingsOf(cloud *cloudconfig.Cloud) settings {
+	s := settings{}
+	for _, w := range cloud.Written() {
+		key := cloudconfig.CanonicalKey(w.Key)
+		_, ours := h.Keys[key]
+		switch {
+		case key == "profile" && !h.tool.usesGophercloud && strings.HasPrefix(cloud.Setting("auth_url").Source, "built-in"):
+			s[key] = w.Value // openstacksdk knows more of that provider than osc does
+		case ours, cloudconfig.IsServiceKey(key), w.InAuth:
+		case looksSecret(key), w.Secure && !slices.Contains(sdkKeys, key):
+			h.tracef("cloud %s: %s is left out, since it may be a secret", cloud.Name, w.Key)
+		default:
+			s[w.Key] = withoutSecrets(w.Value)
+		}
+	}
+	for _, setting := range cloud.Settings() {
+		switch list := strings.Split(setting.Value, ","); {
+		case !h.Keys.IsPlain(setting.Key):
+		case setting.Key == "api_timeout":
+			s[setting.Key] = bare(setting.Value)
+		case setting.Key == "interface" && (len(list) == 1 || h.tool.usesGophercloud): // it cannot read a list
+			s[setting.Key] = text(cloud.Interface)
+		case len(list) > 1 && (strings.HasSuffix(setting.Key, "interface") || strings.HasSuffix(setting.Key, "_endpoint_type")):
+			s[setting.Key] = &yaml.Node{Kind: yaml.SequenceNode}
+			for _, item := range list {
+				s[setting.Key].Content = append(s[setting.Key].Content, text(item))
+			}
+		case cloudconfig.IsServiceKey(setting.Key):
+			s[setting.Key] = text(setting.Value)
+		}
+	}
+	s.addTLS(cloud.TLS)
+	return s
+}
+
+func (s settings) addTLS(tls cloudconfig.TLS) {
+	for key, path := range map[string]string{"cacert": tls.CACert, "cert": tls.Cert, "key": tls.Key} {
+		if path != "" {
+			s[key] = text(Absolute(path))
+		}
+	}
+	if tls.Insecure {
+		s["verify"] = bare("false")
+	}
+}
+
+// withoutSecrets drops, from a copied value, the keys at any depth that look secret.
+func withoutSecrets(n *yaml.Node) *yaml.Node {
+	if n.Kind == yaml.MappingNode {
+		var kept []*yaml.Node
+		for pair := range slices.Chunk(n.Content, 2) {
+			if !looksSecret(cloudconfig.CanonicalKey(pair[0].Value)) {
+				kept = append(kept, pair...)
+			}
+		}
+		n.Content = kept
+	}
+	for _, child := range n.Content {
+		withoutSecrets(child)
+	}
+	return n
+}
+
+// vars returns other tools' keys as variables, for openstacksdk when it names no cloud.
+func (s settings) vars(keys Keys) Vars {
+	v := Vars{}
+	for spelling, value := range s {
+		key := cloudconfig.CanonicalKey(spelling)
+		// Python takes any text for true, so a false one cannot be said.
+		isFalse := value.Style == 0 && slices.Contains([]string{"false", "no", "off", "null"}, strings.ToLower(value.Value))
+		if name := "OS_" + strings.ToUpper(key); isName(name) && !isFalse && !keys.competes(key) && !cloudconfig.IsServiceKey(key) && !strings.HasPrefix(key, "client_") {
+			v.set(name, value.Value)
+		}
+	}
+	return v
+}
