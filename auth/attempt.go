@@ -4,135 +4,141 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"net/http"
-	"net/url"
 
+	"github.com/osc/osc/auth/internal/keystone"
 	"github.com/osc/osc/cloudconfig"
 )
 
 // An Attempt is one run of a plugin: its values, and the ways to Keystone and
 // to the person. It is for one goroutine.
 type Attempt struct {
-	session *Session
-	account *account
-	want    cloudconfig.Scope
-
-	values   Values
-	secrets  []string
-	searched map[string]bool // fields that the helper and keyring were asked for
-	typed    map[string]bool // fields that the person was asked for
-	sent     bool            // whether Keystone has judged anything
-	// requestID is that of Keystone's last reply, for the audit log.
+	inputs *inputs
+	scope  cloudconfig.Scope // the one that is wanted in the end
+	// requestID is that of Keystone's last refusal, for the audit log.
 	requestID string
 }
 
-func (a *account) newAttempt() *Attempt {
-	attempt := &Attempt{session: a.session, account: a, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
-	maps.Copy(attempt.values, a.who)
-	for _, f := range a.method.Fields {
-		if f.Secret && f.Identity {
-			attempt.secrets = append(attempt.secrets, a.who[f.Name])
-		}
-	}
-	return attempt
-}
-
-// run fills the method's fields, and calls its plugin.
-func (a *Attempt) run(ctx context.Context) (*Token, error) {
-	fields := a.account.method.Fields
-	err := a.fill(ctx, fields, a.asking())
-	var t *Token
-	if err == nil {
-		if isExposed(a.AuthURL()) {
-			a.session.warnf("logging in to %s over plain http: anyone on the way can read the credentials", a.session.host())
-		}
-		t, err = a.account.plugin.Login(ctx, a)
-		a.spend(fields)
-	}
-	if err != nil {
-		return nil, a.orNotApplicable(a.redacted(err))
-	}
-	if t == nil || t.body == nil {
-		return nil, errorf(nil, "the method %s returned no token from Keystone", a.account.method.Name)
-	}
-	t.supplied = a.account.method.Scoping == Supplied
-	return t, nil
-}
-
-// redacted hides this attempt's secrets in an error from a plugin.
-func (a *Attempt) redacted(err error) error {
-	if known, ok := errors.AsType[*Error](err); ok {
-		if known.own {
-			return err
-		}
-		return &Error{Kind: known.Kind, Message: shorten(redact(err.Error(), a.secrets...)), Hint: redact(known.Hint, a.secrets...)}
-	}
-	if hidden := redact(err.Error(), a.secrets...); hidden != err.Error() {
-		return errors.New(hidden)
-	}
-	return err
+func newAttempt(a *account, scope cloudconfig.Scope) *Attempt {
+	return &Attempt{inputs: newInputs(a), scope: scope}
 }
 
 // AuthURL returns Keystone's address, ending in /v3.
-func (a *Attempt) AuthURL() string { return a.session.cloud.AuthURL }
+func (a *Attempt) AuthURL() string { return a.inputs.cloud.AuthURL }
 
 // Values returns the values of the fields that have one.
-func (a *Attempt) Values() Values { return maps.Clone(a.values) }
+func (a *Attempt) Values() Values { return maps.Clone(a.inputs.values) }
 
 // HTTPClient returns a client with the cloud's TLS settings and time limit,
 // which follows no redirect to another server.
-func (a *Attempt) HTTPClient() (*http.Client, error) { return a.session.httpClient() }
+func (a *Attempt) HTTPClient() (*http.Client, error) { return a.inputs.keystone.HTTPClient() }
 
 // Notify tells the person something.
-func (a *Attempt) Notify(message string) { a.session.notifyf("%s", redact(message, a.secrets...)) }
+func (a *Attempt) Notify(message string) {
+	a.inputs.notifyf("%s", keystone.Redact(message, a.inputs.secrets...))
+}
 
 // Person returns whoever can visit a sign-in page, or [ErrNeedsPerson]. Call
 // it before any work that only a person can finish.
 func (a *Attempt) Person() (Person, error) {
-	if !a.session.personPresent() {
-		return nil, errorf(ErrNeedsPerson, "cloud %q needs a sign-in in a browser", a.session.cloud.Name)
+	if !a.inputs.personPresent() {
+		return nil, errorf(ErrNeedsPerson, "cloud %q needs a sign-in in a browser", a.inputs.cloud.Name)
 	}
-	return a.session.opts.Person, nil
+	return a.inputs.opts.Person, nil
 }
 
 // Validate checks a token with Keystone, and returns what it grants.
 func (a *Attempt) Validate(ctx context.Context, token string) (*Token, error) {
-	a.sent = true
-	return a.session.validate(ctx, token)
+	t, err := a.record(a.inputs.keystone.Validate(ctx, token))
+	return t, exported(err)
 }
 
 // Federate trades an identity provider's access token for an unscoped token.
 func (a *Attempt) Federate(ctx context.Context, provider, protocol, accessToken string) (*Token, error) {
-	if !isTokenText(accessToken) {
-		return nil, errorf(ErrRefused, "the access token is empty, or holds characters that no token has")
-	}
-	a.secrets = append(a.secrets, accessToken)
-	r, err := a.send(ctx, request{
-		method: http.MethodPost,
-		path:   "/OS-FEDERATION/identity_providers/" + url.PathEscape(provider) + "/protocols/" + url.PathEscape(protocol) + "/auth",
-		header: http.Header{"Authorization": {"Bearer " + accessToken}},
-	})
-	switch {
-	case err != nil:
-		return nil, err
-	case r.ok():
-		return r.token("")
-	case r.status == http.StatusUnauthorized, r.says(http.StatusForbidden, http.StatusNotFound):
-		return nil, errorf(ErrRefused, "%s refused the access token%s", r.host, r.because()).
-			withHint("check identity_provider, protocol and access_token_type")
-	}
-	return nil, r.unexpected()
+	a.inputs.secrets = append(a.inputs.secrets, accessToken)
+	t, err := a.record(a.inputs.keystone.Federate(ctx, provider, protocol, accessToken, a.inputs.secrets))
+	return t, exported(err)
 }
 
 // Send logs in with a ready-made "identity" object, and answers a receipt if one comes.
 func (a *Attempt) Send(ctx context.Context, identity json.RawMessage) (*Token, error) {
-	a.secrets = append(a.secrets, secretsIn(identity)...)
-	r, err := a.post(ctx, identity, "", resendNever)
+	a.inputs.secrets = append(a.inputs.secrets, secretsIn(identity)...)
+	p := &prover{inputs: a.inputs, post: a.post}
+	t, err := a.post(ctx, keystone.Login{Identity: identity, Resend: keystone.ResendNever})
 	if err != nil {
-		return nil, err
+		return p.goOn(ctx, err, nil)
 	}
-	return a.conclude(ctx, r, nil)
+	return t, nil
+}
+
+// Prove logs in with the named methods in one request; each must be a
+// [Factor]. It fills their fields, asks again for what was mistyped, and
+// answers a receipt if one comes.
+func (a *Attempt) Prove(ctx context.Context, methods ...string) (*Token, error) {
+	p, factors := &prover{inputs: a.inputs, post: a.post}, make([]factor, len(methods))
+	for i, name := range methods {
+		var ok bool
+		if factors[i], ok = p.factorNamed(name); !ok || factors[i].method.Scoping != p.method.Scoping {
+			return nil, &cloudconfig.Error{Message: fmt.Sprintf("%q cannot be part of a multifactor login", name)}
+		}
+	}
+	return p.prove(ctx, factors)
+}
+
+// run fills the method's fields, and calls its plugin.
+func (a *Attempt) run(ctx context.Context) (*Token, error) {
+	in := a.inputs
+	err := in.fill(ctx, in.method.Fields, in.mayAsk)
+	var t *Token
+	if err == nil {
+		if keystone.IsExposed(a.AuthURL()) {
+			in.warnf("logging in to %s over plain http: anyone on the way can read the credentials", in.keystone.Host())
+		}
+		t, err = in.plugin.Login(ctx, a)
+		in.spend(in.method.Fields)
+	}
+	if err != nil {
+		return nil, in.orNotApplicable(a.masked(err))
+	}
+	if t == nil || t.body == nil {
+		return nil, errorf(nil, "the method %s returned no token from Keystone", in.method.Name)
+	}
+	return t, nil
+}
+
+// post sends a login unscoped, so that a wrong password can be told from a wrong scope.
+func (a *Attempt) post(ctx context.Context, login keystone.Login) (*Token, error) {
+	in := a.inputs
+	login.Secrets, login.Scope.Unscoped = in.secrets, in.method.Scoping != Fixed
+	t, err := a.record(in.keystone.LogIn(ctx, login))
+	if errors.Is(err, keystone.ErrMalformed) && login.Scope.Unscoped && !a.scope.Unscoped {
+		in.tracef("the server rejects an unscoped login: asking for the scope directly")
+		login.Scope = a.scope
+		return a.record(in.keystone.LogIn(ctx, login))
+	}
+	return t, err
+}
+
+// record takes the two results of a call to Keystone.
+func (a *Attempt) record(reply *keystone.Token, err error) (*Token, error) {
+	a.inputs.sent, a.requestID = true, requestIDOf(err)
+	return tokenInReply(reply, err)
+}
+
+// masked hides this attempt's secrets in an error from a plugin.
+func (a *Attempt) masked(err error) error {
+	hidden := keystone.Redact(err.Error(), a.inputs.secrets...)
+	switch known, isKnown := errors.AsType[*Error](err); {
+	case isKnown && known.masked:
+		return err
+	case isKnown:
+		return &Error{Kind: known.Kind, Message: keystone.Shorten(hidden), Hint: keystone.Redact(known.Hint, a.inputs.secrets...)}
+	case hidden != err.Error():
+		return errors.New(hidden)
+	}
+	return err
 }
 
 // secretsIn returns the credentials in an identity object, which a server might echo.
@@ -149,35 +155,4 @@ func secretsIn(identity json.RawMessage) []string {
 		}
 	}
 	return secrets
-}
-
-// post sends an identity unscoped, so that a wrong password can be told from a wrong scope.
-func (a *Attempt) post(ctx context.Context, identity any, receipt string, resend resendPolicy) (*reply, error) {
-	try := func(scope cloudconfig.Scope) (*reply, error) {
-		req := tokenRequest(identity, scope)
-		req.resend = resend
-		if receipt != "" {
-			req.header = http.Header{receiptHeader: {receipt}}
-		}
-		return a.send(ctx, req)
-	}
-	if a.account.method.Scoping == Fixed {
-		return try(cloudconfig.Scope{})
-	}
-	r, err := try(cloudconfig.Scope{Unscoped: true})
-	if err == nil && r.says(http.StatusBadRequest) && !a.want.Unscoped {
-		// A malformed request is turned away before its credentials are judged.
-		a.session.tracef("the server rejects an unscoped login: asking for the scope directly")
-		return try(a.want)
-	}
-	return r, err
-}
-
-func (a *Attempt) send(ctx context.Context, req request) (*reply, error) {
-	a.sent, req.secrets = true, a.secrets
-	r, err := a.session.send(ctx, req)
-	if err == nil {
-		a.requestID = r.requestID()
-	}
-	return r, err
 }

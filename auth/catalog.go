@@ -2,7 +2,6 @@ package auth
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,37 +17,12 @@ type Endpoint struct {
 	URL               string
 }
 
-// Endpoints returns the token's catalog. An unscoped token has none.
-func (t *Token) Endpoints() []Endpoint {
-	var parsed struct {
-		Token struct {
-			Catalog []struct {
-				Type, Name string
-				Endpoints  []struct {
-					Region, Interface, URL string
-					RegionID               string `json:"region_id"`
-				}
-			}
-		}
-	}
-	_ = json.Unmarshal(t.body, &parsed) // what is well formed is still filled in
-	var endpoints []Endpoint
-	for _, service := range parsed.Token.Catalog {
-		for _, e := range service.Endpoints {
-			endpoints = append(endpoints, Endpoint{service.Type, service.Name, cmp.Or(e.RegionID, e.Region), e.Interface, e.URL})
-		}
-	}
-	return endpoints
-}
-
-// Endpoint finds a service by type, alias or name, as openstacksdk does: see
-// [cloudconfig.Cloud.Service] for the settings that count.
-func (s *Session) Endpoint(t *Token, service string) (Endpoint, error) {
+func findEndpoint(cloud *cloudconfig.Cloud, t *Token, service string) (Endpoint, error) {
 	catalog := t.Endpoints()
-	wanted := s.cloud.Service(service)
+	wanted := cloud.Service(service)
 	isType := slices.ContainsFunc(catalog, func(e Endpoint) bool { return slices.Contains(wanted.Types, e.Type) })
 	if i := slices.IndexFunc(catalog, func(e Endpoint) bool { return e.Name == service }); i >= 0 && !isType && wanted.Override == "" {
-		wanted = s.cloud.Service(catalog[i].Type)
+		wanted = cloud.Service(catalog[i].Type)
 		wanted.Name = service
 	}
 	if wanted.Override != "" {
@@ -64,7 +38,7 @@ func (s *Session) Endpoint(t *Token, service string) (Endpoint, error) {
 			Hint:    "the catalog has " + strings.Join(elsewhere, ", "),
 		}
 	case service == "identity":
-		return Endpoint{Type: service, URL: s.cloud.AuthURL}, nil
+		return Endpoint{Type: service, URL: cloud.AuthURL}, nil
 	case len(catalog) == 0:
 		return Endpoint{}, &cloudconfig.Error{Message: "the token has no catalog to find " + service + " in", Hint: "choose a project"}
 	case isType:

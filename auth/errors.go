@@ -1,12 +1,11 @@
 package auth
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"net/url"
-	"strings"
+	"slices"
 
+	"github.com/osc/osc/auth/internal/keystone"
 	"github.com/osc/osc/cloudconfig"
 )
 
@@ -14,16 +13,16 @@ import (
 // reported with the error types of package cloudconfig.
 var (
 	// ErrRefused means that credentials or a scope were refused.
-	ErrRefused = errors.New("refused")
+	ErrRefused = keystone.ErrRefused
 	// ErrNeedsPerson means that only a prompt or a browser could go on.
 	ErrNeedsPerson = errors.New("a person is needed")
 	// ErrUnavailable means that the cloud is unreachable, untrusted or failing.
-	ErrUnavailable = errors.New("unavailable")
+	ErrUnavailable = keystone.ErrUnavailable
 	// ErrNotApplicable is what a plugin returns to pass on to the next method.
 	ErrNotApplicable = errors.New("not applicable")
 	// ErrTokenRejected means that a server answered 401 to a token; it is also
 	// an [ErrRefused]. See [Session.WithToken].
-	ErrTokenRejected = fmt.Errorf("token %w", ErrRefused)
+	ErrTokenRejected = keystone.ErrDeadToken
 )
 
 // An Error says what failed and, where that is known, what to do.
@@ -32,8 +31,8 @@ type Error struct {
 	Message string
 	Hint    string
 
-	// own marks this package's messages, which have had their secrets masked.
-	own bool
+	// masked is true of this package's own messages, which hold no secret.
+	masked bool
 }
 
 func (e *Error) Error() string { return e.Message }
@@ -42,7 +41,7 @@ func (e *Error) Error() string { return e.Message }
 func (e *Error) Unwrap() error { return e.Kind }
 
 func errorf(kind error, format string, args ...any) *Error {
-	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...), own: true}
+	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...), masked: true}
 }
 
 func (e *Error) withHint(hint string) *Error {
@@ -75,17 +74,37 @@ func (e *ScopeError) Error() string {
 // Unwrap returns [ErrRefused].
 func (e *ScopeError) Unwrap() error { return ErrRefused }
 
-// redact hides secrets that a server or a plugin has echoed. One too short to
-// be told from ordinary words is left, since masking it would give it away.
-func redact(text string, secrets ...string) string {
-	for _, secret := range secrets {
-		if len(secret) < 4 {
-			continue
-		}
-		quoted, _ := json.Marshal(secret)
-		for _, form := range []string{secret, strings.Trim(string(quoted), `"`), url.QueryEscape(secret)} {
-			text = strings.ReplaceAll(text, form, "***")
-		}
+// Unreachable turns the failure of an HTTP request into an [ErrUnavailable]
+// that names the cause, and quotes no more of the URL than its host.
+func Unreachable(host string, err error) *Error {
+	known, ok := errors.AsType[*Error](err)
+	if !ok {
+		known, _ = errors.AsType[*Error](exported(keystone.Unreachable(host, err)))
 	}
-	return text
+	return known
+}
+
+// exported turns an error of the wire client into an [Error], and leaves any other as it is.
+func exported(err error) error {
+	wire, ok := errors.AsType[*keystone.Error](err)
+	if !ok {
+		return err
+	}
+	e := &Error{Message: wire.Message, Hint: wire.Hint, masked: true}
+	kinds := []error{ErrTokenRejected, ErrRefused, ErrUnavailable}
+	if i := slices.IndexFunc(kinds, func(kind error) bool { return errors.Is(err, kind) }); i >= 0 {
+		e.Kind = kinds[i]
+	}
+	return e
+}
+
+// requestIDOf returns the id of the request that failed, for the audit log, or "".
+func requestIDOf(err error) string {
+	if wire, ok := errors.AsType[*keystone.Error](err); ok {
+		return wire.RequestID
+	}
+	if receipt, ok := errors.AsType[*keystone.Receipt](err); ok {
+		return receipt.RequestID
+	}
+	return ""
 }

@@ -17,10 +17,10 @@ import (
 // ErrNoKeyring means that this machine has no keyring, or that OSC_KEYRING is "off".
 var ErrNoKeyring = keyring.ErrAbsent
 
-const sealingKeyAccount = "cache-key"
+const cacheKeyAccount = "cache-key"
 
-// OpenCache returns the store in dir, or in the usual place if dir is empty,
-// with the keyring as the source of its sealing key.
+// OpenCache returns the store in dir, or in the usual place if dir is empty.
+// The key of its encrypted entries comes from the keyring.
 func OpenCache(dir string) *cache.Store {
 	var mu sync.Mutex
 	var key []byte
@@ -29,7 +29,7 @@ func OpenCache(dir string) *cache.Store {
 		mu.Lock()
 		defer mu.Unlock()
 		if key == nil && (failure == nil || create && errors.Is(failure, keyring.ErrNotFound)) {
-			key, failure = sealingKey(context.Background(), create)
+			key, failure = cacheKey(context.Background(), create)
 		}
 		if failure != nil {
 			return nil, fmt.Errorf("cache.encrypt needs the keyring: %w", failure)
@@ -38,16 +38,16 @@ func OpenCache(dir string) *cache.Store {
 	}}
 }
 
-func sealingKey(ctx context.Context, create bool) ([]byte, error) {
-	text, err := keyring.Get(ctx, sealingKeyAccount)
+func cacheKey(ctx context.Context, create bool) ([]byte, error) {
+	text, err := keyring.Get(ctx, cacheKeyAccount)
 	if create && errors.Is(err, keyring.ErrNotFound) {
 		key := make([]byte, 32)
 		_, _ = rand.Read(key) // never fails
-		if err := keyring.Set(ctx, sealingKeyAccount, base64.StdEncoding.EncodeToString(key)); err != nil {
+		if err := keyring.Set(ctx, cacheKeyAccount, base64.StdEncoding.EncodeToString(key)); err != nil {
 			return nil, err
 		}
 		// Read it back: another process may have made one at the same moment.
-		text, err = keyring.Get(ctx, sealingKeyAccount)
+		text, err = keyring.Get(ctx, cacheKeyAccount)
 	}
 	if err != nil {
 		return nil, err
@@ -55,38 +55,12 @@ func sealingKey(ctx context.Context, create bool) ([]byte, error) {
 	return base64.StdEncoding.DecodeString(text)
 }
 
-// CheckKeyring reports whether the keyring answers.
+// CheckKeyring is osc's own plumbing. It reports whether the keyring answers.
 func CheckKeyring(ctx context.Context) error {
-	if _, err := keyring.Get(ctx, sealingKeyAccount); !errors.Is(err, keyring.ErrNotFound) {
+	if _, err := keyring.Get(ctx, cacheKeyAccount); !errors.Is(err, keyring.ErrNotFound) {
 		return err
 	}
 	return nil
-}
-
-// keyringAccount binds a secret to an identity, whose hash covers auth_url.
-func (a *account) keyringAccount(field string) string { return string(a.identity) + "/" + field }
-
-func (a *account) storedSecret(ctx context.Context, field string) string {
-	if a.session.keyringFailed.Load() {
-		return ""
-	}
-	secret, err := keyring.Get(ctx, a.keyringAccount(field))
-	if err != nil && !errors.Is(err, keyring.ErrNotFound) && !errors.Is(err, keyring.ErrAbsent) && ctx.Err() == nil {
-		a.session.keyringFailed.Store(true)
-		a.session.warnf("%v", err)
-	}
-	return secret
-}
-
-// fields returns the method's fields, and those of the factors that a receipt may ask for.
-func (a *account) fields() []Field {
-	fields := a.method.Fields
-	for _, plugin := range a.session.opts.Plugins {
-		if _, ok := plugin.(Factor); ok && plugin.Describe().Scoping == Rescoped {
-			fields = slices.Concat(fields, plugin.Describe().Fields)
-		}
-	}
-	return fields
 }
 
 // A Secret is one field of one identity in the system keyring.
@@ -98,16 +72,10 @@ type Secret struct {
 	seed    *Seed
 }
 
-// Secret returns the keyring's place for a lasting secret of the session's
-// methods, or a [cloudconfig.ChoiceError] if they have none of that name.
-func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
-	accounts, err := s.known(ctx)
-	if err != nil {
-		return nil, err
-	}
+func findSecret(accounts []*account, name string) (*Secret, error) {
 	unknown := &cloudconfig.ChoiceError{What: "secret", Given: name}
 	// A method's own field comes before the same name as another's second factor.
-	for _, fieldsOf := range []func(*account) []Field{func(a *account) []Field { return a.method.Fields }, (*account).fields} {
+	for _, fieldsOf := range []func(*account) []Field{func(a *account) []Field { return a.method.Fields }, (*account).allFields} {
 		for _, a := range accounts {
 			for _, f := range fieldsOf(a) {
 				seed := f.Seed
@@ -118,7 +86,7 @@ func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
 					continue
 				}
 				if f.Name == name {
-					return &Secret{Question{Field: f, Cloud: s.cloud.Name, User: a.name()}, a.keyringAccount(name), seed}, nil
+					return &Secret{Question{Field: f, Cloud: a.cloud.Name, User: a.name()}, a.keyringAccount(name), seed}, nil
 				}
 				unknown.Choices = append(unknown.Choices, f.Name)
 			}

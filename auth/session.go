@@ -1,71 +1,21 @@
-// Package auth gets Keystone tokens by the cheapest of three steps: it reuses a
-// cached token, else rescopes one, and only then logs in through a [Plugin].
-// It shares its cache with the osc command.
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 )
 
-// Options gives a [Session] its login methods and its surroundings. Only
-// Plugins is required. The functions may be called from several goroutines.
-type Options struct {
-	// Plugins are the login methods, usually plugins.Builtin().
-	Plugins []Plugin
-	// Find looks up a method that is not among Plugins, usually
-	// plugins.FindExternal. It returns nil, nil if there is none.
-	Find func(name string) (Plugin, error)
-	// CacheDir replaces $OSC_CACHE_DIR and ~/.osc.
-	CacheDir string
-	// Helper is asked for a secret field that the configuration lacks, before
-	// the keyring. It returns "" if it has no value.
-	Helper func(ctx context.Context, field Field) (string, error)
-	// Person is asked last. Without one, such a login fails with [ErrNeedsPerson].
-	Person Person
-	// Notify receives warnings and progress; Trace, each step and request.
-	// Neither is given a secret, but both may be given a server's text.
-	Notify, Trace func(message string)
-}
-
-// A Request says which token is wanted. The zero value asks for the cloud's scope.
-type Request struct {
-	// Scope replaces the cloud's, unless it is nil.
-	Scope *cloudconfig.Scope
-	// MinLifetime is the life that the token must have left. Zero means two
-	// minutes if that can be had, and a warning if not.
-	MinLifetime time.Duration
-	// Renew logs in anew. The old tokens stay in use if that fails.
-	Renew bool
-	// Validate asks Keystone before it reuses a token.
-	Validate bool
-	// Rejected is the ID of a token that a service refused, and that is to be replaced.
-	Rejected string
-
-	anyScope bool
-}
-
 // A Session is a source of tokens for one cloud. It is safe for concurrent use.
 type Session struct {
-	cloud     *cloudconfig.Cloud
-	opts      Options
-	store     *cache.Store
-	accounts  []*account
-	transport func() (http.RoundTripper, error)
-
-	warned sync.Map // messages given already
-	spent  sync.Map // one-time fields whose configured value has been sent
-
-	keyringFailed atomic.Bool
+	env      *environment
+	accounts []*account // one for each method, in order
 }
 
 // Open reads the usual configuration, and returns a session for the named
@@ -85,21 +35,19 @@ func Open(ctx context.Context, cloudName string, opts Options) (*Session, error)
 
 // NewSession returns a session for a cloud, which must not be changed afterwards.
 func NewSession(cloud *cloudconfig.Cloud, opts Options) (*Session, error) {
-	s := &Session{cloud: cloud, opts: opts, store: OpenCache(opts.CacheDir)}
-	s.store.Seal = cloud.Cache.Encrypt
-	s.transport = sync.OnceValues(s.newTransport)
-	plugins, err := s.choosePlugins()
+	s := &Session{env: newEnvironment(cloud, opts, time.Now)}
+	plugins, err := choosePlugins(s.env)
 	if err != nil {
 		return nil, err
 	}
-	for _, plugin := range plugins {
-		s.accounts = append(s.accounts, newAccount(s, plugin))
+	for i, plugin := range plugins {
+		s.accounts = append(s.accounts, newAccount(s.env, plugin, i == len(plugins)-1))
 	}
 	return s, nil
 }
 
 // Cloud returns the session's cloud.
-func (s *Session) Cloud() *cloudconfig.Cloud { return s.cloud }
+func (s *Session) Cloud() *cloudconfig.Cloud { return s.env.cloud }
 
 // Methods returns the login methods that the session tries, in order.
 func (s *Session) Methods() []Method {
@@ -113,6 +61,35 @@ func (s *Session) Methods() []Method {
 // Token returns a token for the cloud's scope. Call it for each use, and keep
 // no token: a cached one costs one file read.
 func (s *Session) Token(ctx context.Context) (*Token, error) { return s.Get(ctx, Request{}) }
+
+// Get returns a token for a request. It tries the cloud's methods in order
+// until one applies. After a refusal it never tries another identity.
+func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	// A method that did not apply is not run again while a later one has tokens,
+	// and under `osc run` the front may have a token that cannot be had here.
+	front, password := s.env.cloud.Front()
+	if current := s.currentAccount(ctx); !req.Renew && (current != s.accounts[0] || front != "") {
+		if t, err := current.get(ctx, req, withoutLogin); !errors.Is(err, ErrNotApplicable) {
+			return t, err
+		}
+		if t := askFront(ctx, current, req, front, password); t != nil {
+			return t, nil
+		}
+	}
+	var reasons []string
+	for _, a := range s.accounts {
+		t, err := a.get(ctx, req, withLogin)
+		if !errors.Is(err, ErrNotApplicable) {
+			return t, err
+		}
+		s.env.tracef("%s does not apply: %v", a.method.Name, err)
+		reasons = append(reasons, a.method.Name+": "+err.Error())
+	}
+	return nil, &cloudconfig.Error{Message: "no login method is applicable (" + strings.Join(reasons, "; ") + ")"}
+}
 
 // WithToken calls use with a token. If that returns [ErrTokenRejected], it
 // replaces the token and calls it once more.
@@ -131,47 +108,119 @@ func (s *Session) WithToken(ctx context.Context, req Request, use func(*Token) e
 	return use(t)
 }
 
-func (s *Session) host() string {
-	_, rest, _ := strings.Cut(s.cloud.AuthURL, "://")
-	host, _, _ := strings.Cut(rest, "/")
-	return host
+// Status looks at the cache, and makes no request.
+func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
+	a := s.currentAccount(ctx)
+	if err := a.identify(ctx); err != nil {
+		return nil, err
+	}
+	l, status := newLookup(a, req), &Status{Next: Login, Entries: a.tokens.All()}
+	if t := l.cached(); t != nil {
+		status.Next = Reuse
+		return status, l.accept(t)
+	}
+	if l.nextParent() != nil {
+		status.Next = Rescope
+	}
+	return status, nil
 }
 
-func (s *Session) configured(key string) string { return s.cloud.Setting(key).Value }
-
-func (s *Session) personPresent() bool { return s.opts.Person != nil && s.opts.Person.Present() }
-
-func (s *Session) tracef(format string, args ...any) {
-	if s.opts.Trace != nil {
-		s.opts.Trace(fmt.Sprintf(format, args...))
-	}
+// Projects lists the projects that the user may scope to, by name. It works
+// even if the configured scope is refused.
+func (s *Session) Projects(ctx context.Context, req Request) (projects []Project, err error) {
+	req.anyScope, req.Validate = true, false // the call itself validates
+	err = s.WithToken(ctx, req, func(t *Token) error {
+		projects, err = listProjects(ctx, s.env.keystone, t)
+		return exported(err)
+	})
+	return projects, err
 }
 
-func (s *Session) notifyf(format string, args ...any) {
-	if s.opts.Notify != nil {
-		s.opts.Notify(fmt.Sprintf(format, args...))
-	}
+// Endpoint finds a service by type, alias or name, as openstacksdk does: see
+// [cloudconfig.Cloud.Service] for the settings that count.
+func (s *Session) Endpoint(t *Token, service string) (Endpoint, error) {
+	return findEndpoint(s.env.cloud, t, service)
 }
 
-// warnf gives each warning once.
-func (s *Session) warnf(format string, args ...any) {
-	message := fmt.Sprintf(format, args...)
-	if _, repeated := s.warned.LoadOrStore(message, true); !repeated {
-		s.notifyf("warning: %s", message)
-	}
+// Transport returns a transport with the cloud's TLS and proxy settings. It
+// traces each request, and adds no credentials.
+func (s *Session) Transport() (http.RoundTripper, error) { return s.env.keystone.Transport() }
+
+// CallIdentity calls the Identity API with a token. The path is relative to
+// /v3; in, if not nil, is sent as JSON, and the reply is decoded into out.
+func (s *Session) CallIdentity(ctx context.Context, t *Token, method, path string, in, out any) error {
+	return exported(s.env.keystone.Call(ctx, t.ID, method, path, in, out))
 }
 
-// audit adds events to the audit log, if the cloud's settings allow one. A log
-// that cannot be written fails nothing.
-func (s *Session) audit(events ...cache.Event) {
-	if s.cloud.Cache.Disabled || s.cloud.Cache.NoAudit {
-		return
+// Logout revokes every live token that was obtained for the session's
+// identities, and forgets them all, even if some could not be revoked.
+func (s *Session) Logout(ctx context.Context) (Farewell, error) {
+	accounts, err := s.knownAccounts(ctx)
+	var farewell Farewell
+	for _, a := range accounts {
+		err = cmp.Or(err, logOut(ctx, a, &farewell))
 	}
-	if err := s.store.Record(events...); err != nil {
-		s.tracef("the audit log was not written: %v", err)
-	}
+	return farewell, exported(err)
 }
 
-func (s *Session) auditEntries(kind string, entries []*cache.Entry) {
-	s.audit(cache.EventsOf(kind, entries)...)
+// Purge forgets the tokens of the session's identities that match, without
+// revoking them, and returns them.
+func (s *Session) Purge(ctx context.Context, match func(*cache.Entry) bool) ([]*cache.Entry, error) {
+	accounts, err := s.knownAccounts(ctx)
+	var all []*cache.Entry
+	for _, a := range accounts {
+		removed, purgeErr := a.purge("purge", match)
+		all, err = append(all, removed...), cmp.Or(err, purgeErr)
+	}
+	return all, err
+}
+
+// Secret returns the keyring's place for a lasting secret of the session's
+// methods, or a [cloudconfig.ChoiceError] if they have none of that name.
+func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
+	accounts, err := s.knownAccounts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return findSecret(accounts, name)
+}
+
+// Exchangeable is osc's own plumbing. It reports whether Keystone would exchange
+// a token, as most tools do with one that they are given. If it cannot tell, it says true.
+func (s *Session) Exchangeable(ctx context.Context, t *Token) bool {
+	return !t.delegated() && (t.Project.ID == "" && t.Domain.ID == "" || rescopesScopedTokens(ctx, s.env, t))
+}
+
+// Identity is osc's own plumbing. It returns the cache's name for whoever the session logs in as.
+func (s *Session) Identity(ctx context.Context) (cache.Key, error) {
+	a := s.currentAccount(ctx)
+	if err := a.identify(ctx); err != nil {
+		return "", err
+	}
+	return a.identity, nil
+}
+
+// currentAccount returns the first method that is not known to be inapplicable.
+func (s *Session) currentAccount(ctx context.Context) *account {
+	for _, a := range s.accounts[:len(s.accounts)-1] {
+		if !a.wasSkipped(ctx) {
+			return a
+		}
+	}
+	return s.accounts[len(s.accounts)-1]
+}
+
+// knownAccounts returns the accounts whose identity can be told.
+func (s *Session) knownAccounts(ctx context.Context) ([]*account, error) {
+	var accounts []*account
+	for _, a := range s.accounts {
+		switch err := a.identify(ctx); {
+		case err == nil:
+			accounts = append(accounts, a)
+		case errors.Is(err, ErrNotApplicable), errors.Is(err, ErrNeedsPerson) && len(accounts) > 0:
+		default:
+			return nil, err
+		}
+	}
+	return accounts, nil
 }

@@ -6,10 +6,11 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"net/http"
 	"strings"
 	"time"
 
+	"github.com/osc/osc/auth/internal/keystone"
+	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 )
 
@@ -39,7 +40,6 @@ type Token struct {
 	body      json.RawMessage
 	obtained  time.Time
 	requestID string
-	supplied  bool
 }
 
 // Owned is a user or a project, with the domain that it belongs to.
@@ -92,100 +92,89 @@ func isDomain(have, want cloudconfig.Ref) bool {
 	return strings.EqualFold(have.Name, want.Name)
 }
 
+// Endpoints returns the token's catalog. An unscoped token has none.
+func (t *Token) Endpoints() []Endpoint {
+	var parsed struct {
+		Token struct {
+			Catalog []struct {
+				Type, Name string
+				Endpoints  []struct {
+					Region, Interface, URL string
+					RegionID               string `json:"region_id"`
+				}
+			}
+		}
+	}
+	_ = json.Unmarshal(t.body, &parsed) // what is well formed is still filled in
+	var endpoints []Endpoint
+	for _, service := range parsed.Token.Catalog {
+		for _, e := range service.Endpoints {
+			endpoints = append(endpoints, Endpoint{service.Type, service.Name, cmp.Or(e.RegionID, e.Region), e.Interface, e.URL})
+		}
+	}
+	return endpoints
+}
+
 // delegated reports whether the token is of a kind that Keystone never exchanges.
 func (t *Token) delegated() bool { return t.CredentialID != "" || t.TrustID != "" }
 
 // lasts reports whether the token has the given life left. If the clock was set
 // back since it was obtained, its expiry cannot be relied on.
-func (t *Token) lasts(life time.Duration) bool {
-	return time.Until(t.Expires) >= life && time.Until(t.obtained) < time.Minute
+func (t *Token) lasts(life time.Duration, now time.Time) bool {
+	return t.Expires.Sub(now) >= life && t.obtained.Sub(now) < time.Minute
 }
 
 func (t *Token) userName() string { return cmp.Or(t.User.Name, t.User.ID) }
 
-// tokenReply is the part of Keystone's reply that a Token is made from.
-type tokenReply struct {
-	Token struct {
-		User struct {
-			Owned
-			Federation struct {
-				Provider cloudconfig.Ref `json:"identity_provider"`
-				Protocol cloudconfig.Ref `json:"protocol"`
-			} `json:"OS-FEDERATION"`
-		} `json:"user"`
-		Project    Owned              `json:"project"`
-		Domain     cloudconfig.Ref    `json:"domain"`
-		System     struct{ All bool } `json:"system"`
-		Trust      cloudconfig.Ref    `json:"OS-TRUST:trust"`
-		Credential cloudconfig.Ref    `json:"application_credential"`
-		Roles      []cloudconfig.Ref  `json:"roles"`
-		Methods    []string           `json:"methods"`
-		AuditIDs   []string           `json:"audit_ids"`
-		IssuedAt   string             `json:"issued_at"`
-		ExpiresAt  string             `json:"expires_at"`
-	} `json:"token"`
+func (t *Token) entry(labels cache.Labels) *cache.Entry {
+	summary, _ := json.Marshal(t) // strings and booleans cannot fail
+	return &cache.Entry{Token: t.ID, Obtained: t.obtained.UTC(), Expires: t.Expires.UTC(), Labels: labels, Summary: summary, Body: t.body}
 }
 
-// token reads a successful reply. validated is the token that was asked
-// about, or empty if the reply issues a new one.
-func (r *reply) token(validated string) (*Token, error) {
-	var parsed tokenReply
-	var body bytes.Buffer
-	if json.Unmarshal(r.body, &parsed) != nil || json.Compact(&body, r.body) != nil || parsed.Token.User.ID == "" {
-		return nil, r.unexpected()
+// tokenInEntry returns nil for an entry that is missing or unreadable.
+func tokenInEntry(e *cache.Entry) *Token {
+	if e == nil || !keystone.IsTokenText(e.Token) {
+		return nil
 	}
-	id, raw := cmp.Or(validated, r.header.Get("X-Subject-Token")), parsed.Token
-	if !isTokenText(id) {
-		return nil, errorf(ErrUnavailable, "%s sent no usable X-Subject-Token header", r.host).
-			withHint("a proxy in front of Keystone may be dropping it")
+	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body}
+	if json.Unmarshal(e.Summary, t) != nil {
+		return nil
 	}
-	expires, ok := parseTime(raw.ExpiresAt)
-	if !ok {
-		return nil, errorf(ErrUnavailable, "%s sent a token whose expiry date %.40q cannot be read", r.host, raw.ExpiresAt)
-	}
-	issued, _ := parseTime(raw.IssuedAt)
-	t := &Token{
-		ID: id, Expires: expires.Add(-r.clockAhead(issued, expires)),
-		User: raw.User.Owned, Project: raw.Project, Domain: raw.Domain, System: raw.System.All, TrustID: raw.Trust.ID,
-		Roles: raw.Roles, Methods: raw.Methods, CredentialID: raw.Credential.ID,
-		Provider: raw.User.Federation.Provider.ID, Protocol: raw.User.Federation.Protocol.ID,
-		body: body.Bytes(), obtained: r.received, requestID: r.requestID(),
-	}
-	if len(raw.AuditIDs) > 0 {
-		t.AuditID = raw.AuditIDs[0]
-	}
-	return t, nil
+	return t
 }
 
-// clockAhead returns how far Keystone's clock is ahead of ours. The Date header
-// may be a proxy's, so it gives way where the token's own dates contradict it.
-func (r *reply) clockAhead(issued, expires time.Time) time.Duration {
-	now, err := http.ParseTime(r.header.Get("Date"))
-	switch {
-	case err != nil && (issued.IsZero() || r.method != http.MethodPost):
-		return 0
-	case err != nil, now.Before(issued), now.After(expires) && !issued.IsZero():
-		now = issued
+// tokenInReply takes the two results of a call to Keystone.
+func tokenInReply(reply *keystone.Token, err error) (*Token, error) {
+	if err != nil {
+		return nil, err
 	}
-	// Both dates are in whole seconds, so a smaller difference says nothing.
-	if ahead := now.Sub(r.received); ahead.Abs() > 2*time.Second {
-		return ahead
-	}
-	return 0
-}
-
-// parseTime reads the forms of ISO 8601 that servers send. No zone means UTC.
-func parseTime(text string) (time.Time, bool) {
-	text = strings.Replace(strings.ToUpper(strings.TrimSpace(text)), " ", "T", 1)
-	for _, zone := range []string{"Z07:00", "Z0700", "Z07", "Z07:00Z", ""} {
-		if t, err := time.Parse("2006-01-02T15:04:05"+zone, text); err == nil {
-			return t, true
+	var parsed struct {
+		Token struct {
+			User struct {
+				Owned
+				Federation struct {
+					Provider cloudconfig.Ref `json:"identity_provider"`
+					Protocol cloudconfig.Ref
+				} `json:"OS-FEDERATION"`
+			}
+			Project    Owned
+			Domain     cloudconfig.Ref
+			System     struct{ All bool }
+			Trust      cloudconfig.Ref `json:"OS-TRUST:trust"`
+			Credential cloudconfig.Ref `json:"application_credential"`
+			Roles      []cloudconfig.Ref
+			Methods    []string
+			AuditIDs   []string `json:"audit_ids"`
 		}
 	}
-	return time.Time{}, false
-}
-
-// isTokenText reports whether a token is safe in a header and on a terminal.
-func isTokenText(id string) bool {
-	return id != "" && !strings.ContainsFunc(id, func(r rune) bool { return r <= ' ' || r > '~' })
+	if json.Unmarshal(reply.Body, &parsed) != nil {
+		return nil, errorf(ErrUnavailable, "the server sent a token whose description is not Keystone's JSON")
+	}
+	raw := parsed.Token
+	return &Token{
+		ID: reply.ID, Expires: reply.Expires, body: reply.Body, obtained: reply.Obtained, requestID: reply.RequestID,
+		User: raw.User.Owned, Project: raw.Project, Domain: raw.Domain, System: raw.System.All, TrustID: raw.Trust.ID,
+		Roles: raw.Roles, Methods: raw.Methods, AuditID: cmp.Or(raw.AuditIDs...), CredentialID: raw.Credential.ID,
+		Provider: raw.User.Federation.Provider.ID, Protocol: raw.User.Federation.Protocol.ID,
+	}, nil
 }

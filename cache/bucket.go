@@ -1,12 +1,14 @@
 package cache
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 )
 
 const entrySuffix = ".json"
@@ -85,12 +87,19 @@ func (b *Bucket) List() ([]*Entry, error) {
 // Remove deletes the entries that match, and damaged ones, and returns each
 // token once. It does not wait for the lock, whose holder may be at a prompt.
 func (b *Bucket) Remove(match func(*Entry) bool) ([]*Entry, error) {
+	dir, err := b.folder()
+	if err != nil {
+		return nil, ignoreMissing(err)
+	}
+	// With the turn to write, no file changes between being matched and being deleted.
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	turn, _ := takeTurn(ctx, filepath.Join(dir, writeLockName), nil)
 	removed, err := b.remove(func(fs.DirEntry) bool { return true }, match)
-	if _, unusable := b.folder(); unusable == nil {
-		if w := b.tryWriter(); w != nil {
-			w.SetNote(nil)
-			w.Unlock()
-		}
+	turn.End()
+	if w := b.tryWriter(); w != nil {
+		w.SetNote(nil)
+		w.Unlock()
 	}
 	return removed, err
 }

@@ -1,6 +1,9 @@
 // Package cache keeps tokens on disk in two levels: a folder for each
-// identity, and in it a file for each scope. Readers take no lock; writers
+// identity, and in it a file for each scope. Readers take no lock. Writers
 // hold the identity's, and replace files by rename.
+//
+// Most programs need only package auth. The rest of this one is osc's own
+// plumbing, apart from listing and removing entries and reading the audit log.
 package cache
 
 import (

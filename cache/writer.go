@@ -2,10 +2,12 @@ package cache
 
 import (
 	"context"
+	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
+	"strings"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -17,18 +19,27 @@ type Writer struct {
 	lock   *flock.Flock
 }
 
-// Lock waits for the identity's lock. If another holder keeps it for more than
+// Lock waits until nobody else holds the identity's lock. If another holder keeps it for more than
 // a moment, waiting is called once; it may be nil.
 func (b *Bucket) Lock(ctx context.Context, waiting func()) (*Writer, error) {
-	lock, err := b.store.lock(ctx, waiting, formatDir, string(b.identity))
+	lock, err := b.store.lock(ctx, exclusive, waiting, formatDir, string(b.identity))
 	if err != nil {
 		return nil, err
 	}
 	return &Writer{bucket: b, lock: lock}, nil
 }
 
+// Share is like Lock, but waits only for a holder of Lock. It is osc's own plumbing.
+func (b *Bucket) Share(ctx context.Context, waiting func()) (*Shared, error) {
+	lock, err := b.store.lock(ctx, shared, waiting, formatDir, string(b.identity))
+	if err != nil {
+		return nil, err
+	}
+	return &Shared{bucket: b, lock: lock}, nil
+}
+
 func (b *Bucket) tryWriter() *Writer {
-	if lock, _ := b.store.tryLock(formatDir, string(b.identity)); lock != nil {
+	if lock, _ := b.store.tryLock(exclusive, formatDir, string(b.identity)); lock != nil {
 		return &Writer{bucket: b, lock: lock}
 	}
 	return nil
@@ -39,21 +50,36 @@ func (w *Writer) dir() string { return filepath.Dir(w.lock.Path()) }
 // Unlock frees the lock, and removes the identity's folder if it holds nothing else.
 func (w *Writer) Unlock() {
 	_ = os.Remove(filepath.Join(w.dir(), tempName))
-	if w.holdsOnlyLock() {
+	if holdsOnlyLocks(w.dir()) {
+		files, _ := os.ReadDir(w.dir())
+		for _, file := range files { // the turns of killed processes
+			if file.Name() != lockName && isLockName(file.Name()) {
+				_ = os.Remove(filepath.Join(w.dir(), file.Name()))
+			}
+		}
 		_ = os.Remove(w.lock.Path())
 		_ = os.Remove(w.dir())
 	}
 	_ = w.lock.Unlock()
 }
 
-func (w *Writer) holdsOnlyLock() bool {
-	dir, err := os.Open(w.dir())
+func isLockName(name string) bool {
+	key, isTurn := strings.CutSuffix(name, turnSuffix)
+	return name == lockName || name == writeLockName || isTurn && Key(key).valid()
+}
+
+func holdsOnlyLocks(path string) bool {
+	dir, err := os.Open(path)
 	if err != nil {
 		return false
 	}
 	defer dir.Close()
-	names, err := dir.Readdirnames(2)
-	return err == nil && slices.Equal(names, []string{lockName})
+	for {
+		names, err := dir.Readdirnames(1)
+		if err != nil || !isLockName(names[0]) {
+			return errors.Is(err, io.EOF)
+		}
+	}
 }
 
 // Put files an entry under each of the scopes. A live token that it replaces is retired.

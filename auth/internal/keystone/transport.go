@@ -1,36 +1,47 @@
-package auth
+package keystone
 
 import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/netip"
 	"net/url"
 	"strings"
+	"syscall"
 	"time"
+
+	"github.com/osc/osc/cloudconfig"
 )
 
-// Transport returns a transport with the cloud's TLS and proxy settings. It
-// traces each request, and adds no credentials.
-func (s *Session) Transport() (http.RoundTripper, error) { return s.transport() }
-
-func (s *Session) newTransport() (http.RoundTripper, error) {
-	base, err := s.cloud.TLS.Transport()
+// NewTransport returns a transport with the given TLS settings, which traces each request.
+func NewTransport(settings cloudconfig.TLS, timeout time.Duration, trace func(string)) (http.RoundTripper, error) {
+	base, err := settings.Transport()
 	if err != nil {
 		return nil, err
 	}
-	base.DialContext = (&net.Dialer{Timeout: s.cloud.Timeout}).DialContext
-	base.TLSHandshakeTimeout = s.cloud.Timeout
+	base.DialContext = (&net.Dialer{Timeout: timeout}).DialContext
+	base.TLSHandshakeTimeout = timeout
 	base.DisableCompression = true // bodies pass through as the server sent them
-	return &tracingTransport{base: base, session: s}, nil
+	return &tracingTransport{base, trace}, nil
 }
 
-// httpClient returns a client for requests that carry credentials.
-func (s *Session) httpClient() (*http.Client, error) {
-	transport, err := s.transport()
-	return &http.Client{Transport: transport, Timeout: s.cloud.Timeout, CheckRedirect: stayOnServer}, err
+type tracingTransport struct {
+	base  http.RoundTripper
+	trace func(string)
+}
+
+func (t *tracingTransport) RoundTrip(req *http.Request) (*http.Response, error) {
+	start := time.Now()
+	resp, err := t.base.RoundTrip(req)
+	outcome := "failed"
+	if err == nil {
+		outcome = strings.TrimSpace(fmt.Sprintf("%d %s", resp.StatusCode, resp.Header.Get(requestIDHeader)))
+	}
+	t.trace(fmt.Sprintf("%s %s: %s (%s)", req.Method, publicPart(req.URL), outcome, time.Since(start).Round(100*time.Microsecond)))
+	return resp, err
 }
 
 // stayOnServer follows only redirects that repeat the request to the same scheme, host and port.
@@ -45,22 +56,6 @@ func stayOnServer(to *http.Request, via []*http.Request) error {
 
 // publicPart leaves out what may be secret in a URL.
 func publicPart(u *url.URL) string { return u.Scheme + "://" + u.Host + u.EscapedPath() }
-
-type tracingTransport struct {
-	base    http.RoundTripper
-	session *Session
-}
-
-func (t *tracingTransport) RoundTrip(req *http.Request) (*http.Response, error) {
-	start := time.Now()
-	resp, err := t.base.RoundTrip(req)
-	outcome := "failed"
-	if err == nil {
-		outcome = strings.TrimSpace(fmt.Sprintf("%d %s", resp.StatusCode, resp.Header.Get(requestIDHeader)))
-	}
-	t.session.tracef("%s %s: %s (%s)", req.Method, publicPart(req.URL), outcome, time.Since(start).Round(100*time.Microsecond))
-	return resp, err
-}
 
 // Unreachable turns the failure of an HTTP request into an [ErrUnavailable]
 // that names the cause, and quotes no more of the URL than its host.
@@ -84,12 +79,16 @@ func Unreachable(host string, err error) *Error {
 	return errorf(ErrUnavailable, "cannot reach %s: %v", host, err)
 }
 
-// isExposed reports whether requests to a URL cross a network unencrypted.
-func isExposed(address string) bool {
+// IsExposed reports whether requests to a URL cross a network unencrypted.
+func IsExposed(address string) bool {
 	u, err := url.Parse(address)
 	if err != nil || u.Scheme != "http" || u.Hostname() == "localhost" {
 		return false
 	}
 	ip, err := netip.ParseAddr(u.Hostname())
 	return err != nil || !ip.IsLoopback()
+}
+
+func wasCutOff(err error) bool {
+	return errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, syscall.ECONNRESET)
 }

@@ -1,0 +1,81 @@
+package auth
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/osc/osc/auth/internal/keystone"
+	"github.com/osc/osc/cache"
+)
+
+// These are the calls that a session makes beside those of the ladder.
+
+const (
+	probeLimit    = 2 * time.Second
+	probeLifetime = 24 * time.Hour
+)
+
+func listProjects(ctx context.Context, client *keystone.Client, t *Token) ([]Project, error) {
+	var parsed struct{ Projects []Project }
+	err := client.Call(ctx, t.ID, "GET", "/auth/projects", nil, &parsed)
+	slices.SortFunc(parsed.Projects, func(a, b Project) int {
+		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.DomainID, b.DomainID))
+	})
+	return parsed.Projects, err
+}
+
+// rescopesScopedTokens learns a server's policy in the only way there is: it
+// tries, once a day, and revokes what it gets.
+func rescopesScopedTokens(ctx context.Context, e *environment, t *Token) bool {
+	var policy struct {
+		Allowed bool      `json:"allow_rescope_scoped_token"`
+		Seen    time.Time `json:"seen"`
+	}
+	address, cached := e.cloud.AuthURL+"/auth/tokens", !e.cloud.Cache.Disabled
+	if cached && json.Unmarshal(e.cache.Recall(address), &policy) == nil && e.now().Sub(policy.Seen) < probeLifetime {
+		return policy.Allowed
+	}
+	ctx, cancel := context.WithTimeout(ctx, probeLimit)
+	defer cancel()
+	child, err := e.keystone.Rescope(ctx, t.ID, t.Scope(), t.Scope(), keystone.ResendNever)
+	if err != nil && !errors.Is(err, keystone.ErrNotAParent) {
+		return true
+	}
+	if err == nil && child.ID != t.ID {
+		_ = e.keystone.Revoke(ctx, child.ID) // nobody else has seen it
+	}
+	policy.Allowed, policy.Seen = err == nil, e.now().UTC()
+	if data, err := json.Marshal(policy); cached && err == nil {
+		e.cache.Remember(address, data)
+	}
+	return policy.Allowed
+}
+
+// askFront serves a program under `osc run` or `exec` that may be unable to log
+// in, because the cache is off or a secret was withheld from it. It returns nil
+// if there is no front, or it has no such token.
+func askFront(ctx context.Context, a *account, req Request, address, password string) *Token {
+	if address == "" {
+		return nil
+	}
+	type proof struct {
+		Identity cache.Key `json:"identity"`
+		Password string    `json:"password"`
+	}
+	identity := struct {
+		Methods []string `json:"methods"`
+		Proof   proof    `json:"osc"`
+	}{[]string{"osc"}, proof{a.identity, password}}
+	l, front := newLookup(a, req), *a.keystone
+	front.AuthURL, front.Trace = address, func(string) {}
+	t, err := tokenInReply(front.LogIn(ctx, keystone.Login{Identity: identity, Scope: l.scope, Resend: keystone.ResendNever}))
+	if err != nil || !l.usable(t) {
+		return nil
+	}
+	a.tracef("reuse: the front gave token %s", t)
+	return t
+}

@@ -1,0 +1,134 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"strings"
+
+	"github.com/osc/osc/cloudconfig"
+)
+
+// inputs are the values of one attempt's fields, and where each came from.
+type inputs struct {
+	*account
+	values Values
+	// secrets are hidden if a server or a plugin echoes them.
+	secrets []string
+	// searched are the fields that the helper and the keyring were asked for, and typed those that the person was.
+	searched, typed map[string]bool
+	// sent is true once Keystone has been sent anything.
+	sent bool
+}
+
+func newInputs(a *account) *inputs {
+	in := &inputs{account: a, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
+	maps.Copy(in.values, a.who)
+	for _, f := range a.method.Fields {
+		if f.Secret && f.Identity {
+			in.secrets = append(in.secrets, a.who[f.Name])
+		}
+	}
+	return in
+}
+
+func askNothing(Field) bool { return false }
+
+// mayAsk leaves the prompts to the last method of a list, so that the others
+// apply only where they are configured. A one-time code cannot be configured.
+func (in *inputs) mayAsk(f Field) bool { return f.OneTime || in.sent || in.isLast }
+
+// fill gives each field a value from the configuration, the helper or the
+// keyring. For a required one it then asks the person.
+func (in *inputs) fill(ctx context.Context, fields []Field, mayAsk func(Field) bool) error {
+	for _, f := range fields {
+		if in.values[f.Name] != "" || f.needless(in.valueOf) {
+			continue
+		}
+		value, err := in.find(ctx, f)
+		if err == nil && value == "" && f.Required {
+			value, err = in.ask(ctx, f, mayAsk(f))
+		}
+		if err != nil {
+			return err
+		}
+		if value != "" {
+			in.values[f.Name] = value
+		}
+		if f.Secret {
+			in.secrets = append(in.secrets, value)
+		}
+	}
+	return nil
+}
+
+func (in *inputs) valueOf(key string) string {
+	if value := in.values[key]; value != "" {
+		return value
+	}
+	return in.configured(key)
+}
+
+// find tries every source but the person.
+func (in *inputs) find(ctx context.Context, f Field) (string, error) {
+	if !in.throttle.Spent(f.Name) && in.configured(f.Name) != "" {
+		return in.configured(f.Name), nil
+	}
+	if !f.Secret || in.searched[f.Name] {
+		return "", nil
+	}
+	in.searched[f.Name] = true
+	if helper := in.opts.Helper; helper != nil {
+		if value, err := helper(ctx, f); value != "" || err != nil {
+			return value, err
+		}
+	}
+	switch {
+	case f.Seed != nil:
+		return in.generate(ctx, f.Seed)
+	case f.OneTime || f.Identity:
+		return "", nil
+	}
+	return in.keyringSecret(ctx, in.keyringAccount(f.Name)), ctx.Err()
+}
+
+func (in *inputs) generate(ctx context.Context, seed *Seed) (string, error) {
+	secret := in.configured(seed.Name)
+	if secret == "" {
+		secret = in.keyringSecret(ctx, in.keyringAccount(seed.Name))
+	}
+	if secret == "" {
+		return "", ctx.Err()
+	}
+	value, err := seed.Generate(secret)
+	if err != nil {
+		return "", &cloudconfig.Error{Source: in.cloud.Setting(seed.Name).Source, Message: err.Error()}
+	}
+	return value, nil
+}
+
+func (in *inputs) ask(ctx context.Context, f Field, mayAsk bool) (string, error) {
+	if !mayAsk || !in.personPresent() {
+		return "", errorf(ErrNeedsPerson, "cloud %q needs %s", in.cloud.Name, strings.TrimSuffix(f.Name+" for "+nameIn(in.values), " for "))
+	}
+	in.typed[f.Name] = true
+	return in.opts.Person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
+}
+
+// orNotApplicable lets the next method try when this one lacks something and has sent nothing.
+func (in *inputs) orNotApplicable(err error) error {
+	if errors.Is(err, ErrNeedsPerson) && !in.sent && !in.isLast {
+		return &Error{Kind: ErrNotApplicable, Message: err.Error()}
+	}
+	return err
+}
+
+// spend forgets the one-time values among fields, now that they have been sent.
+func (in *inputs) spend(fields []Field) {
+	for _, f := range fields {
+		if f.OneTime && in.values[f.Name] != "" {
+			in.throttle.Spend(f.Name)
+			delete(in.values, f.Name)
+		}
+	}
+}

@@ -1,0 +1,237 @@
+// Package keystone speaks the Identity API. It makes requests, retries them
+// where that is safe, and reads each reply into a [Token], a [Receipt] or an [Error].
+package keystone
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/osc/osc/cloudconfig"
+)
+
+const maxReplySize = 16 << 20
+
+// A Token is one that Keystone issued or validated.
+type Token struct {
+	ID, RequestID string
+	// Body is the reply, as compact JSON.
+	Body json.RawMessage
+	// Obtained and Expires are by the client's clock.
+	Obtained, Expires time.Time
+}
+
+// A Login is a request for a new token.
+type Login struct {
+	// Identity is the request's "identity" object.
+	Identity any
+	// Scope is left out if it is zero.
+	Scope cloudconfig.Scope
+	// Receipt is the ID of the one that is being answered, if any.
+	Receipt string
+	Resend  Resend
+	// Secrets are hidden if the server echoes them.
+	Secrets []string
+}
+
+// A Client calls one Keystone. It is safe for concurrent use.
+type Client struct {
+	// AuthURL ends in /v3.
+	AuthURL string
+	// Timeout limits a request with its retries.
+	Timeout   time.Duration
+	Transport func() (http.RoundTripper, error)
+	Trace     func(message string)
+	Now       func() time.Time
+}
+
+// Host names the server in messages.
+func (c *Client) Host() string {
+	_, rest, _ := strings.Cut(c.AuthURL, "://")
+	host, _, _ := strings.Cut(rest, "/")
+	return host
+}
+
+// HTTPClient returns a client for requests that carry credentials.
+func (c *Client) HTTPClient() (*http.Client, error) {
+	transport, err := c.Transport()
+	return &http.Client{Transport: transport, Timeout: c.Timeout, CheckRedirect: stayOnServer}, err
+}
+
+// LogIn returns a token, or else a [Receipt] or an [Error].
+func (c *Client) LogIn(ctx context.Context, login Login) (*Token, error) {
+	req := tokenRequest(login.Identity, login.Scope)
+	req.resend, req.secrets = login.Resend, login.Secrets
+	if login.Receipt != "" {
+		req.header = http.Header{receiptHeader: {login.Receipt}}
+	}
+	r, err := c.send(ctx, req)
+	switch {
+	case err != nil:
+		return nil, err
+	case r.isReceipt():
+		return nil, r.receipt()
+	case r.status == http.StatusUnauthorized && r.reason() == "":
+		return nil, r.errorf(ErrWrongSecret, "%s refused the login", r.host)
+	case r.says(http.StatusUnauthorized, http.StatusForbidden),
+		r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find"): // a deleted application credential
+		return nil, r.errorf(ErrRefused, "%s refused the login%s", r.host, r.because())
+	case r.says(http.StatusBadRequest):
+		malformed := r.unexpected()
+		malformed.Kind = ErrMalformed
+		return nil, malformed
+	}
+	return r.token("")
+}
+
+// Federate trades an identity provider's access token for an unscoped token.
+func (c *Client) Federate(ctx context.Context, provider, protocol, accessToken string, secrets []string) (*Token, error) {
+	if !IsTokenText(accessToken) {
+		return nil, errorf(ErrRefused, "the access token is empty, or holds characters that no token has")
+	}
+	r, err := c.send(ctx, request{
+		method: http.MethodPost, header: http.Header{"Authorization": {"Bearer " + accessToken}}, secrets: secrets,
+		path: "/OS-FEDERATION/identity_providers/" + url.PathEscape(provider) + "/protocols/" + url.PathEscape(protocol) + "/auth",
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case r.status == http.StatusUnauthorized, r.says(http.StatusForbidden, http.StatusNotFound):
+		return nil, r.errorf(ErrRefused, "%s refused the access token%s", r.host, r.because()).
+			withHint("check identity_provider, protocol and access_token_type")
+	}
+	return r.token("")
+}
+
+// Rescope exchanges a parent, whose own scope is from, for a token with another scope.
+func (c *Client) Rescope(ctx context.Context, parent string, from, to cloudconfig.Scope, resend Resend) (*Token, error) {
+	req := exchangeRequest(parent, to)
+	req.resend = resend
+	r, err := c.send(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	aboutTrust := to.TrustID != "" && (from.Unscoped || r.status == http.StatusNotFound)
+	switch {
+	case r.says(http.StatusBadRequest):
+		return nil, r.errorf(ErrRefused, "%s refused%s", to, r.because())
+	case r.says(http.StatusNotFound) && !aboutTrust:
+		return nil, r.errorf(ErrDeadToken, "%s refused to rescope a token that is expired or revoked", r.host)
+	case r.isReceipt(), r.says(http.StatusForbidden) && !aboutTrust:
+		return nil, r.errorf(ErrNotAParent, "%s will not exchange the token (%s) for %s%s", r.host, from, to, r.because())
+	case r.says(http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound):
+		return nil, r.errorf(ErrScopeRefused, "%s refused", to)
+	}
+	return r.token("")
+}
+
+// Validate returns what Keystone knows of a token, or [ErrDeadToken].
+func (c *Client) Validate(ctx context.Context, id string) (*Token, error) {
+	if !IsTokenText(id) {
+		return nil, errorf(ErrDeadToken, "the token is empty, or holds characters that no token has")
+	}
+	r, err := c.send(ctx, selfRequest(http.MethodGet, id))
+	switch {
+	case err != nil:
+		return nil, err
+	case r.says(http.StatusUnauthorized, http.StatusNotFound):
+		return nil, r.errorf(ErrDeadToken, "%s refused the token: it is expired, revoked or another cloud's", r.host)
+	case r.says(http.StatusForbidden):
+		return nil, r.errorf(ErrRefused, "%s does not let the token be validated%s", r.host, r.because())
+	}
+	return r.token(id)
+}
+
+// Revoke ends one token. The tokens that were rescoped from it stay valid.
+func (c *Client) Revoke(ctx context.Context, id string) error {
+	r, err := c.send(ctx, selfRequest(http.MethodDelete, id))
+	switch {
+	case err != nil:
+		return err
+	case r.ok() && !r.isPage(), r.says(http.StatusUnauthorized, http.StatusNotFound):
+		return nil
+	case r.says(http.StatusForbidden):
+		return r.errorf(ErrRefused, "%s refused to revoke a token%s", r.host, r.because())
+	}
+	return r.unexpected()
+}
+
+// Call makes any other call with a token. in, if not nil, is sent as JSON, and the reply is decoded into out.
+func (c *Client) Call(ctx context.Context, token, method, path string, in, out any) error {
+	req := request{method: method, path: path, body: in, header: http.Header{"X-Auth-Token": {token}}, secrets: []string{token}}
+	if method != http.MethodGet {
+		req.resend = ResendIfUnjudged
+	}
+	r, err := c.send(ctx, req)
+	switch {
+	case err != nil:
+		return err
+	case r.says(http.StatusUnauthorized):
+		return r.errorf(ErrDeadToken, "%s refused the token%s", r.host, r.because())
+	case r.says(http.StatusForbidden):
+		return r.errorf(ErrRefused, "%s refused%s", r.host, r.because())
+	case r.isPage():
+		return r.unexpected()
+	case !r.ok():
+		return r.errorf(nil, "%s answered HTTP %d%s", r.host, r.status, r.because())
+	case out != nil && json.Unmarshal(r.body, out) != nil:
+		return r.unexpected()
+	}
+	return nil
+}
+
+// send makes a request, with retries, within the time limit. A server that is
+// failing gives an error; any other status is for the caller to judge.
+func (c *Client) send(ctx context.Context, req request) (*reply, error) {
+	client, err := c.HTTPClient()
+	if err != nil {
+		return nil, err
+	}
+	limited, cancel := context.WithTimeout(ctx, c.Timeout)
+	defer cancel()
+	deadline, _ := limited.Deadline()
+	for try := 1; ; try++ {
+		r, err := c.sendOnce(limited, client, req)
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if err == nil && !r.failing() {
+			return r, nil
+		}
+		wait, again := req.resend.after(r, err, try)
+		if !again || time.Until(deadline) < wait {
+			if err != nil {
+				return nil, Unreachable(c.Host(), err)
+			}
+			return nil, r.unexpected()
+		}
+		c.Trace(fmt.Sprintf("trying again in %s", wait.Round(time.Millisecond)))
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(wait):
+		}
+	}
+}
+
+func (c *Client) sendOnce(ctx context.Context, client *http.Client, req request) (*reply, error) {
+	out, err := req.build(ctx, c.AuthURL)
+	if err != nil {
+		return nil, err
+	}
+	resp, err := client.Do(out)
+	if err != nil {
+		return nil, err
+	}
+	defer resp.Body.Close()
+	r := &reply{method: req.method, host: c.Host(), status: resp.StatusCode, header: resp.Header, received: c.Now(), secrets: req.secrets}
+	if r.body, err = io.ReadAll(io.LimitReader(resp.Body, maxReplySize+1)); len(r.body) > maxReplySize {
+		return nil, errorf(ErrUnavailable, "the reply from %s is larger than 16 MiB", r.host)
+	}
+	return r, err
+}

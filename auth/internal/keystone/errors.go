@@ -1,0 +1,86 @@
+package keystone
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+)
+
+// The outcomes of a call that gave no token, for [errors.Is].
+var (
+	// ErrUnavailable means that Keystone did not answer, or that something else did.
+	ErrUnavailable = errors.New("unavailable")
+	// ErrMalformed means that a login was turned away before its credentials were judged.
+	ErrMalformed = fmt.Errorf("request %w", ErrUnavailable)
+	// ErrRefused means that Keystone said no. Each of the rest is one too.
+	ErrRefused = errors.New("refused")
+	// ErrWrongSecret means that it gave no reason for refusing a login.
+	ErrWrongSecret = fmt.Errorf("secret %w", ErrRefused)
+	// ErrDeadToken means that a token is expired, revoked or another cloud's.
+	ErrDeadToken = fmt.Errorf("token %w", ErrRefused)
+	// ErrNotAParent means that a token is alive, but cannot be rescoped.
+	ErrNotAParent = fmt.Errorf("exchange %w", ErrRefused)
+	// ErrScopeRefused means that the scope does not exist, or is not the user's.
+	ErrScopeRefused = fmt.Errorf("scope %w", ErrRefused)
+)
+
+// An Error is an outcome, in words that hold no secret.
+type Error struct {
+	Kind          error // one of the Err values, or nil
+	Message, Hint string
+	// Reason is Keystone's own explanation, if it gave one.
+	Reason    string
+	RequestID string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// Unwrap returns the kind.
+func (e *Error) Unwrap() error { return e.Kind }
+
+func (e *Error) withHint(hint string) *Error {
+	e.Hint = hint
+	return e
+}
+
+func errorf(kind error, format string, args ...any) *Error {
+	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
+}
+
+// A Receipt is the outcome of a login whose factors were right, but too few.
+type Receipt struct {
+	ID, RequestID    string
+	UserID, UserName string
+	// Methods have been accepted. Each of Rules is a list of methods that would be enough.
+	Methods []string
+	Rules   [][]string
+}
+
+func (*Receipt) Error() string { return "Keystone asks for another factor" }
+
+// Redact hides secrets that a server or a plugin has echoed. One too short to
+// be told from ordinary words is left, since masking it would give it away.
+func Redact(text string, secrets ...string) string {
+	for _, secret := range secrets {
+		if len(secret) < 4 {
+			continue
+		}
+		quoted, _ := json.Marshal(secret)
+		for _, form := range []string{secret, strings.Trim(string(quoted), `"`), url.QueryEscape(secret)} {
+			text = strings.ReplaceAll(text, form, "***")
+		}
+	}
+	return text
+}
+
+// Shorten puts a server's text on one line of bounded length.
+func Shorten(text string) string {
+	const limit = 400
+	text = strings.Join(strings.Fields(text), " ")
+	if len(text) > limit {
+		return strings.ToValidUTF8(text[:limit], "") + "..."
+	}
+	return text
+}

@@ -1,0 +1,56 @@
+// Package throttle decides whether a secret may be sent now, so that osc never
+// locks an account out.
+package throttle
+
+import (
+	"sync"
+	"time"
+)
+
+// After two refusals within a minute, wait five seconds between logins.
+const (
+	repeatWindow = time.Minute
+	pause        = 5 * time.Second
+)
+
+// A Failure is the last one of an identity, which its processes share.
+type Failure struct {
+	At                     time.Time
+	Outcome, Message, Hint string
+	// Tag is a digest of the settings that failed.
+	Tag string
+	// Repeats counts the like failures just before this one.
+	Repeats int
+}
+
+// A Throttle serves one session. It is safe for concurrent use.
+type Throttle struct {
+	Now func() time.Time
+
+	spent sync.Map
+}
+
+// Spend notes that a one-time field's configured value has been sent.
+func (t *Throttle) Spend(field string) { t.spent.Store(field, true) }
+
+// Spent reports whether it has.
+func (t *Throttle) Spent(field string) bool {
+	_, spent := t.spent.Load(field)
+	return spent
+}
+
+// Blocks reports whether a try that was asked for at started must not be made,
+// because the same settings have just failed.
+func (t *Throttle) Blocks(last Failure, started time.Time) bool {
+	age := t.Now().Sub(last.At)
+	// Processes that start together can still come after the first has finished, hence the pause.
+	return age >= 0 && (last.At.After(started) || last.Repeats > 0 && age < pause)
+}
+
+// Repeats returns the count for a new failure, which follows last with the same settings.
+func (t *Throttle) Repeats(last Failure) int {
+	if t.Now().Sub(last.At) < repeatWindow {
+		return last.Repeats + 1
+	}
+	return 0
+}

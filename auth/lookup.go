@@ -1,0 +1,313 @@
+package auth
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/osc/osc/auth/internal/keystone"
+	"github.com/osc/osc/auth/internal/tokenstore"
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cloudconfig"
+)
+
+const (
+	defaultMinLifetime = 2 * time.Minute
+	// maxScopedParents bounds the requests spent on an identity whose tokens were all revoked.
+	maxScopedParents = 3
+
+	withLogin, withoutLogin = true, false
+)
+
+// A lookup finds one token for one account, by the ladder: reuse, rescope, log in.
+type lookup struct {
+	*account
+	req     Request
+	scope   cloudconfig.Scope // the one that is wanted
+	life    time.Duration
+	started time.Time
+
+	writer *tokenstore.Writer // nil until the first step has failed
+	// dead are the tokens that Keystone has called so, and tried the parents that did not serve.
+	dead, tried []string
+	scopedTries int
+}
+
+func newLookup(a *account, req Request) *lookup {
+	return &lookup{account: a, req: req, scope: *cmp.Or(req.Scope, &a.cloud.Scope), life: cmp.Or(req.MinLifetime, defaultMinLifetime), started: a.now()}
+}
+
+// find takes the cheapest step that gives a token.
+func (l *lookup) find(ctx context.Context, mayLogIn bool) (t *Token, err error) {
+	if t, err = l.reuse(ctx); t != nil || err != nil {
+		return t, err
+	}
+	if l.writer, err = l.tokens.Open(ctx); err != nil {
+		return nil, err
+	}
+	defer l.writer.Close()
+	if l.req.Rejected != "" {
+		l.writer.Replace(l.req.Rejected) // a service's 401 does not prove it dead, so logout must still know it
+	}
+	var parent *Token
+	for parent == nil {
+		if t, err = l.inScopeLock(ctx, func() (*Token, error) { return l.rescope(ctx) }); t != nil || err != nil {
+			return t, err
+		}
+		if !mayLogIn {
+			return nil, ErrNotApplicable
+		}
+		if parent, err = l.logIn(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if l.req.anyScope || l.method.Scoping == Fixed || l.fits(parent) {
+		return parent, nil
+	}
+	return l.inScopeLock(ctx, func() (*Token, error) { return l.exchange(ctx, parent) })
+}
+
+// reuse returns nil, nil if no cached token will do.
+func (l *lookup) reuse(ctx context.Context) (*Token, error) {
+	t := l.cached()
+	if t == nil {
+		return nil, nil
+	}
+	if l.req.Validate {
+		if _, err := l.keystone.Validate(ctx, t.ID); errors.Is(err, keystone.ErrDeadToken) {
+			l.drop(t)
+			return nil, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	l.tracef("reuse: cache hit for %s, token %s", l.scope, t)
+	return t, nil
+}
+
+// inScopeLock gets a token while nobody else is getting one for the scope, unless someone just has.
+func (l *lookup) inScopeLock(ctx context.Context, get func() (*Token, error)) (*Token, error) {
+	unlock, err := l.writer.LockScope(ctx, l.key(), l.cloud.Timeout)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	if t, err := l.reuse(ctx); t != nil || err != nil {
+		return t, err
+	}
+	return get()
+}
+
+// rescope returns nil, nil if no cached token can be a parent.
+func (l *lookup) rescope(ctx context.Context) (*Token, error) {
+	if err := sharedFailure(l.account, l.started, ErrUnavailable, unavailable); err != nil {
+		return nil, err
+	}
+	for parent := l.nextParent(); parent != nil; parent = l.nextParent() {
+		if l.req.anyScope {
+			l.tracef("reuse: cache hit for another scope, token %s", parent)
+			return parent, nil
+		}
+		t, err := l.exchange(ctx, parent)
+		isScoped := !parent.Scope().Unscoped
+		if l.tried = append(l.tried, parent.ID); isScoped {
+			l.scopedTries++
+		}
+		switch {
+		case errors.Is(err, keystone.ErrDeadToken):
+			l.drop(parent)
+		case errors.Is(err, keystone.ErrNotAParent):
+			l.tracef("token %s cannot be rescoped", parent)
+			if isScoped {
+				l.scopedTries = maxScopedParents // nor can any other scoped one
+			}
+		default:
+			return t, err
+		}
+	}
+	return nil, nil
+}
+
+func (l *lookup) exchange(ctx context.Context, parent *Token) (*Token, error) {
+	t, err := tokenInReply(l.keystone.Rescope(ctx, parent.ID, parent.Scope(), l.scope, keystone.ResendFreely))
+	switch {
+	case errors.Is(err, keystone.ErrScopeRefused):
+		return nil, l.explainScope(ctx, parent, err)
+	case errors.Is(err, ErrUnavailable):
+		recordFailure(l.account, l.writer, err, false)
+	}
+	if err != nil {
+		return nil, err
+	}
+	l.tracef("rescope: %s from token %s, giving token %s", t.Scope(), parent, t)
+	l.writer.PutChild(t.entry(l.labelsOf(t)), append(keysOf(t), l.key()), parent.ID, scopeKey(parent.Scope()))
+	l.audit(cache.Event{Kind: "rescope", Labels: l.labelsOf(t), RequestID: t.requestID})
+	return t, nil
+}
+
+// explainScope lists the user's projects, which serve for suggestions and show whether the parent is alive.
+func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) error {
+	projects, err := listProjects(ctx, l.keystone, parent)
+	if errors.Is(err, keystone.ErrDeadToken) {
+		return err
+	}
+	refusal := &ScopeError{Scope: l.scope, User: parent.userName(), Projects: projects, AssumedDomain: l.domainAssumed()}
+	l.auditRefusal(refusal, requestIDOf(cause))
+	return refusal
+}
+
+// logIn returns nil, nil if another process has logged in meanwhile.
+func (l *lookup) logIn(ctx context.Context) (*Token, error) {
+	unlock, err := l.writer.LockLogin(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	if l.cached() != nil || l.nextParent() != nil {
+		return nil, nil
+	}
+	if err := cmp.Or(sharedFailure(l.account, l.started, ErrUnavailable, unavailable), sharedFailure(l.account, l.started, ErrRefused, refused)); err != nil {
+		return nil, err
+	}
+	l.auditEntries("expiry", l.writer.Sweep())
+	attempt := newAttempt(l.account, l.scope)
+	t, err := attempt.run(ctx)
+	if err != nil {
+		recordFailure(l.account, l.writer, err, len(attempt.inputs.searched) == 0)
+		l.auditRefusal(err, attempt.requestID)
+		return nil, err
+	}
+	l.tracef("login: %s as %s, giving token %s", l.method.Name, t.userName(), t)
+	l.keepLogin(t)
+	return t, nil
+}
+
+func (l *lookup) keepLogin(t *Token) {
+	entry, keys := t.entry(l.labelsOf(t)), append(keysOf(t), scopeKey(t.Scope()))
+	entry.Supplied = l.method.Scoping == Supplied
+	if l.method.Scoping != Rescoped {
+		keys = append(keys, defaultKey())
+	}
+	if l.fits(t) {
+		keys = append(keys, l.key())
+	}
+	// A browser login can be someone else's this time, and encryption may be new.
+	l.writer.PutLogin(entry, keys, func(e *cache.Entry) bool {
+		old := tokenInEntry(e)
+		return old != nil && (!e.Retired && (l.req.Renew || old.User.ID != t.User.ID) || l.cloud.Cache.Encrypt && !e.Sealed)
+	})
+	l.audit(cache.Event{Kind: "login", Labels: entry.Labels, RequestID: t.requestID})
+}
+
+// accept has the last word on a token from any step.
+func (l *lookup) accept(t *Token) error {
+	if stated := l.statedScope(); l.method.Scoping == Fixed && !l.req.anyScope && !t.Has(stated) {
+		wanted := stated.String()
+		if stated.ProjectDomain != (cloudconfig.Ref{}) {
+			wanted += fmt.Sprintf(" in domain %q", stated.ProjectDomain)
+		}
+		err := errorf(ErrRefused, "%s belongs to %s (id %s, domain %q), and cannot be used for %s", l.name(), t.Scope(), t.Project.ID, t.Project.Domain, wanted)
+		return err.withHint("leave the scope out, or use a credential that was made there")
+	}
+	if left := t.Expires.Sub(l.now()).Round(time.Second); !t.lasts(l.life, l.now()) {
+		if l.req.MinLifetime != 0 {
+			return errorf(nil, "even a new token lasts only %s, less than the minimum lifetime of %s", left, l.life).
+				withHint("the cloud sets the lifetime of its tokens; ask for less")
+		}
+		l.warnf("even a new token lasts only %s, less than the minimum lifetime of %s", left, l.life)
+	}
+	return nil
+}
+
+// cached returns the token that reuse would give, without asking Keystone.
+func (l *lookup) cached() *Token {
+	if t := l.usableAt(l.key()); t != nil || !l.req.anyScope {
+		return t
+	}
+	return l.usableAt(unscopedKey())
+}
+
+// nextParent returns the best cached token to rescope from, or nil. The unscoped
+// one comes first, so the usual rescope reads one file however many there are.
+func (l *lookup) nextParent() *Token {
+	isNew := func(t *Token) bool { return t != nil && !slices.Contains(l.tried, t.ID) }
+	if l.method.Scoping != Rescoped {
+		// A supplied token is the only parent, unless it would do as it is.
+		if t := l.usableAt(defaultKey()); l.method.Scoping == Supplied && isNew(t) && !l.fits(t) {
+			return t
+		}
+		return nil
+	}
+	if t := l.usableAt(unscopedKey()); isNew(t) {
+		return t
+	}
+	var best *Token
+	for _, e := range l.tokens.InUse() {
+		t := tokenInEntry(e)
+		if isNew(t) && l.usable(t) && !t.delegated() && !t.System && l.scopedTries < maxScopedParents && (best == nil || t.Expires.After(best.Expires)) {
+			best = t
+		}
+	}
+	return best
+}
+
+func (l *lookup) usableAt(key cache.Key) *Token {
+	if t := tokenInEntry(l.tokens.Get(key)); t != nil && l.usable(t) {
+		return t
+	}
+	return nil
+}
+
+func (l *lookup) usable(t *Token) bool {
+	return !l.req.Renew && t.lasts(l.life, l.now()) && t.ID != l.req.Rejected && !slices.Contains(l.dead, t.ID)
+}
+
+// drop forgets a token that Keystone has called dead.
+func (l *lookup) drop(t *Token) {
+	l.tracef("token %s was revoked: dropped", t)
+	l.dead = append(l.dead, t.ID) // in case the cache cannot be written
+	if _, err := l.purge("revoked", func(e *cache.Entry) bool { return e.Token == t.ID }); err != nil {
+		l.warnOfCache(err)
+	}
+}
+
+// key is where the wanted token is filed. A fixed method has only one.
+func (l *lookup) key() cache.Key {
+	if l.method.Scoping == Fixed {
+		return defaultKey()
+	}
+	return scopeKey(l.scope)
+}
+
+// fits reports whether a login's own token is the one that was asked for.
+func (l *lookup) fits(t *Token) bool {
+	if l.method.Scoping != Rescoped {
+		return t.Has(l.statedScope())
+	}
+	// With no scope asked, the user's default project is wanted, if there is one.
+	return t.Has(l.scope) && (l.scope != cloudconfig.Scope{} || !t.Scope().Unscoped)
+}
+
+func (l *lookup) domainAssumed() bool {
+	return l.req.Scope == nil && (l.cloud.Setting("project_domain_id").Assumed || l.cloud.Setting("project_domain_name").Assumed)
+}
+
+// statedScope returns the wanted scope without a domain that was only assumed.
+func (l *lookup) statedScope() cloudconfig.Scope {
+	scope := l.scope
+	if l.domainAssumed() {
+		scope.ProjectDomain = cloudconfig.Ref{}
+	}
+	return scope
+}
+
+func (l *lookup) auditRefusal(err error, requestID string) {
+	if errors.Is(err, ErrRefused) {
+		labels := l.labels()
+		labels.Scope = l.scope.String()
+		l.audit(cache.Event{Kind: "refusal", Labels: labels, RequestID: requestID, Detail: err.Error()})
+	}
+}

@@ -1,0 +1,61 @@
+package auth
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/cloudconfig"
+)
+
+// choosePlugins returns the methods that auth_type names, or the one that the cloud's keys imply.
+func choosePlugins(e *environment) ([]Plugin, error) {
+	names := e.cloud.AuthTypes
+	if len(names) == 0 {
+		name, why := inferMethod(e)
+		e.tracef("no auth_type: using %s, %s", name, why)
+		names = []string{name}
+	}
+	plugins := make([]Plugin, len(names))
+	for i, name := range names {
+		var err error
+		if plugins[i], err = findPlugin(e.opts, name); err != nil {
+			return nil, err
+		}
+	}
+	return plugins, nil
+}
+
+func inferMethod(e *environment) (name, why string) {
+	for _, plugin := range e.opts.Plugins {
+		method := plugin.Describe()
+		for _, keys := range method.ImpliedBy {
+			if !slices.ContainsFunc(keys, func(key string) bool { return e.configured(key) == "" }) {
+				return method.Name, "because the cloud has " + strings.Join(keys, " and ")
+			}
+		}
+	}
+	return "password", "the default"
+}
+
+func builtin(opts Options, name string) Plugin {
+	if i := slices.IndexFunc(opts.Plugins, func(p Plugin) bool { return p.Describe().Answers(name) }); i >= 0 {
+		return opts.Plugins[i]
+	}
+	return nil
+}
+
+func findPlugin(opts Options, name string) (Plugin, error) {
+	if plugin := builtin(opts, name); plugin != nil {
+		return plugin, nil
+	}
+	if opts.Find != nil {
+		if plugin, err := opts.Find(name); plugin != nil || err != nil {
+			return plugin, err
+		}
+	}
+	unknown := &cloudconfig.ChoiceError{What: "auth_type", Given: name}
+	for _, plugin := range opts.Plugins {
+		unknown.Choices = append(unknown.Choices, "v3"+plugin.Describe().Name)
+	}
+	return nil, unknown
+}

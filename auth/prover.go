@@ -1,0 +1,196 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/auth/internal/keystone"
+)
+
+const maxTyped = 3
+
+// A factor is a plugin that can join a request.
+type factor struct {
+	Factor
+	method Method
+}
+
+// A prover sends factors until Keystone has had enough of them.
+type prover struct {
+	*inputs
+	post func(context.Context, keystone.Login) (*Token, error)
+	// receipt is the one that is being answered. It is zero at first.
+	receipt keystone.Receipt
+}
+
+func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
+	var heldBack []factor // sent in a refused request, and not since
+	var refusedValues Values
+	for try := 1; ; try++ {
+		fields := fieldsOf(factors)
+		if err := p.fill(ctx, fields, p.mayAsk); err != nil {
+			return nil, err
+		}
+		retypedAlike := maps.Equal(p.values, refusedValues)
+		refusedValues = maps.Clone(p.values)
+		t, err := p.post(ctx, keystone.Login{Identity: p.identityOf(factors), Receipt: p.receipt.ID, Resend: resendFor(fields)})
+		p.spend(fields)
+		_, isReceipt := errors.AsType[*keystone.Receipt](err)
+		switch {
+		case err == nil:
+			return t, nil
+		case isReceipt && retypedAlike && len(heldBack) > 0:
+			return nil, p.refusal("", heldBack) // what was typed was right all along
+		case !errors.Is(err, keystone.ErrWrongSecret):
+			return p.goOn(ctx, err, factors)
+		}
+		// Keystone does not say which factor was wrong. What was typed goes
+		// again alone, so that a configured password is not tried over and over.
+		typed, untyped := p.forgetTyped(factors)
+		if len(typed) == 0 || try == maxTyped {
+			return p.goOn(ctx, err, factors)
+		}
+		factors, heldBack = typed, append(heldBack, untyped...)
+		p.notifyf("%s refused that; try again (%d of %d)", p.keystone.Host(), try+1, maxTyped)
+	}
+}
+
+// goOn follows a login that gave no token: it answers a receipt, and explains a refusal.
+func (p *prover) goOn(ctx context.Context, err error, sent []factor) (*Token, error) {
+	if receipt, ok := errors.AsType[*keystone.Receipt](err); ok {
+		return p.answer(ctx, receipt)
+	}
+	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) {
+		return nil, p.refusal(wire.Reason, sent)
+	}
+	return nil, exported(err)
+}
+
+// answer picks a rule of a receipt, one that needs no prompt if there is any, and goes on with it.
+func (p *prover) answer(ctx context.Context, receipt *keystone.Receipt) (*Token, error) {
+	if p.receipt.ID != "" && len(receipt.Methods) <= len(p.receipt.Methods) {
+		return nil, errorf(ErrUnavailable, "%s asks again for a factor that it has accepted", p.keystone.Host())
+	}
+	p.receipt, p.secrets = *receipt, append(p.secrets, receipt.ID)
+	if receipt.UserID != "" {
+		p.values["user_id"], p.values["username"] = receipt.UserID, receipt.UserName
+	}
+	options := p.options()
+	if len(options) == 0 {
+		rules := make([]string, len(receipt.Rules))
+		for i, rule := range receipt.Rules {
+			rules[i] = strings.Join(rule, " + ")
+		}
+		return nil, errorf(ErrRefused, "%s must log in with %s, and osc can meet none of these rules", p.title(), strings.Join(rules, ", or "))
+	}
+	for _, factors := range options {
+		if err := p.fill(ctx, fieldsOf(factors), askNothing); err == nil {
+			return p.prove(ctx, factors)
+		} else if !errors.Is(err, ErrNeedsPerson) {
+			return nil, err
+		}
+	}
+	return p.prove(ctx, options[0])
+}
+
+// options returns what is missing of each rule that can be met, the shortest first.
+func (p *prover) options() [][]factor {
+	var options [][]factor
+	for _, rule := range p.receipt.Rules {
+		missing := slices.DeleteFunc(slices.Clone(rule), func(name string) bool { return slices.Contains(p.receipt.Methods, name) })
+		var factors []factor
+		for _, name := range missing {
+			if f, ok := p.factorNamed(name); ok && f.method.Scoping == Rescoped {
+				factors = append(factors, f)
+			}
+		}
+		if len(factors) > 0 && len(factors) == len(missing) {
+			options = append(options, factors)
+		}
+	}
+	slices.SortStableFunc(options, func(a, b []factor) int { return len(a) - len(b) })
+	return options
+}
+
+func (p *prover) factorNamed(name string) (factor, bool) {
+	plugin := builtin(p.opts, name)
+	if p.method.Answers(name) {
+		plugin = p.plugin
+	}
+	f, ok := plugin.(Factor)
+	if !ok {
+		return factor{}, false
+	}
+	return factor{f, plugin.Describe()}, true
+}
+
+// forgetTyped clears the secrets that a person typed, and sorts the factors by whether they had one.
+func (p *prover) forgetTyped(factors []factor) (typed, untyped []factor) {
+	for _, f := range factors {
+		i := slices.IndexFunc(f.method.Fields, func(field Field) bool { return field.Secret && p.typed[field.Name] })
+		if i < 0 {
+			untyped = append(untyped, f)
+			continue
+		}
+		delete(p.values, f.method.Fields[i].Name)
+		typed = append(typed, f)
+	}
+	return typed, untyped
+}
+
+func (p *prover) identityOf(factors []factor) any {
+	// A receipt does not carry an application credential's project, so the credential goes again.
+	own, isFactor := p.factorNamed(p.method.Name)
+	if isFactor && own.method.Scoping == Fixed && !slices.ContainsFunc(factors, func(f factor) bool { return f.method.Name == own.method.Name }) {
+		factors = append([]factor{own}, factors...)
+	}
+	// Each method names its own key, so this object has no fixed shape.
+	identity := map[string]any{}
+	var methods []string
+	for _, f := range factors {
+		method, payload := f.Factor.Factor(maps.Clone(p.values))
+		methods, identity[method] = append(methods, method), payload
+	}
+	identity["methods"] = methods
+	return identity
+}
+
+// refusal explains a refused login. reason is Keystone's, if it gave one.
+func (p *prover) refusal(reason string, sent []factor) error {
+	err := errorf(ErrRefused, "login refused for %s", p.title())
+	var secrets []string
+	for _, f := range fieldsOf(sent) {
+		if f.Secret {
+			secrets = append(secrets, f.Name)
+		}
+	}
+	switch {
+	case reason != "":
+		err.Message += ": " + reason
+	case len(secrets) > 0:
+		err.Message += ": wrong " + strings.Join(secrets, " or ") + ", or the account is unknown, locked or disabled"
+	}
+	// After a receipt the user's id is known, and so the domain was right.
+	if domain := p.cloud.Setting("user_domain_id"); p.values["user_id"] == "" && p.values["user_domain_id"] != "" && (domain.Assumed || domain.Value == "") {
+		err.Hint = `the user's domain was assumed to be "default"; if it is another, set user_domain_name`
+	}
+	return err
+}
+
+func fieldsOf(factors []factor) []Field {
+	var fields []Field
+	for _, f := range factors {
+		fields = append(fields, f.method.Fields...)
+	}
+	return fields
+}
+
+func resendFor(fields []Field) keystone.Resend {
+	if slices.ContainsFunc(fields, func(f Field) bool { return f.OneTime }) {
+		return keystone.ResendNever
+	}
+	return keystone.ResendIfUnjudged
+}

@@ -1,0 +1,87 @@
+package cache
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+const (
+	turnSuffix    = ".lock"
+	writeLockName = "write.lock"
+	// maxWriteWait outlasts a writer that is waiting for the keyring.
+	maxWriteWait = 20 * time.Second
+)
+
+// A Shared holds an identity's lock beside other processes, and keeps out only
+// a holder of [Bucket.Lock]. It is osc's own plumbing.
+type Shared struct {
+	bucket *Bucket
+	lock   *flock.Flock
+}
+
+func (s *Shared) dir() string { return filepath.Dir(s.lock.Path()) }
+
+// Release frees the lock, and removes the identity's folder if it holds nothing else.
+func (s *Shared) Release() {
+	_ = s.lock.Unlock()
+	if holdsOnlyLocks(s.dir()) {
+		if w := s.bucket.tryWriter(); w != nil {
+			w.Unlock()
+		}
+	}
+}
+
+// Write runs a short job while nobody else writes. The job must not unlock its writer.
+func (s *Shared) Write(job func(*Writer)) error {
+	ctx, cancel := context.WithTimeout(context.Background(), maxWriteWait)
+	defer cancel()
+	turn, err := takeTurn(ctx, filepath.Join(s.dir(), writeLockName), nil)
+	if err != nil {
+		return err
+	}
+	defer turn.End()
+	job(&Writer{bucket: s.bucket, lock: s.lock})
+	return nil
+}
+
+// Take waits for the turn that a key names. If that takes more than a moment,
+// waiting is called once; it may be nil.
+func (s *Shared) Take(ctx context.Context, key Key, waiting func()) (*Turn, error) {
+	return takeTurn(ctx, filepath.Join(s.dir(), string(key)+turnSuffix), waiting)
+}
+
+// Turns returns the keys whose turns may be taken now.
+func (s *Shared) Turns() []Key {
+	files, _ := os.ReadDir(s.dir())
+	var keys []Key
+	for _, file := range files {
+		if name, ok := strings.CutSuffix(file.Name(), turnSuffix); ok && Key(name).valid() {
+			keys = append(keys, Key(name))
+		}
+	}
+	return keys
+}
+
+// A Turn is one process's sole right to do one thing for an identity. It is osc's own plumbing.
+type Turn struct{ lock *flock.Flock }
+
+func takeTurn(ctx context.Context, path string, waiting func()) (*Turn, error) {
+	lock, err := poll(ctx, waiting, func() (*flock.Flock, error) { return tryLockFile(path, exclusive) })
+	if err != nil {
+		return nil, err
+	}
+	return &Turn{lock}, nil
+}
+
+// End lets the next process have the turn. It does nothing to a nil Turn.
+func (t *Turn) End() {
+	if t != nil {
+		_ = os.Remove(t.lock.Path())
+		_ = t.lock.Unlock()
+	}
+}
