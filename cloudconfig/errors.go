@@ -12,7 +12,7 @@ var ErrProfileUnavailable = errors.New("profile unavailable")
 type Error struct {
 	Source  string // file and line, variable or override; may be empty
 	Message string
-	Hint    string // how to mend it; may be empty
+	Hint    string // how to fix it; may be empty
 }
 
 func (e *Error) Error() string {

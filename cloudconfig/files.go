@@ -58,6 +58,8 @@ func exists(path string) bool {
 	return err == nil
 }
 
+func isMissing(path string) bool { return !exists(path) }
+
 func (c *Config) readFiles() error {
 	for _, path := range filepath.SplitList(c.env[configPathVar]) {
 		if err := c.readListed(c.env.expandHome(path)); err != nil {
@@ -100,7 +102,7 @@ func (c *Config) readOne(named, base string, dirs ...string) (err error) {
 	if named != "" {
 		f, err = readFile(c.env.expandHome(named))
 	} else {
-		f, err = readFirst(candidates(base, dirs...))
+		f, err = readFirst(candidates(base, slices.DeleteFunc(slices.Clone(dirs), isMissing)...))
 	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return &Error{Source: pathErr.Path, Message: pathErr.Err.Error()}

@@ -13,7 +13,7 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 )
 
-// withToken makes the body of a command that climbs the ladder first.
+// withToken makes the body of a command that needs a token.
 func (a *app) withToken(run func(*auth.Session, *auth.Token) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, _ []string) error {
 		session, token, err := a.token(cmd.Context())
@@ -26,7 +26,7 @@ func (a *app) withToken(run func(*auth.Session, *auth.Token) error) func(*cobra.
 
 func (a *app) loginCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "login", Short: "Log in, unless a cached token serves", Args: cobra.NoArgs,
+		Use: "login", Short: "Log in, or reuse a cached token", Args: cobra.NoArgs,
 		Long: "Reuses a cached token, else rescopes one, and only then logs in.\nPrints a summary on a terminal, and the bare token when piped.",
 		Example: `  osc --os-cloud prod auth login
   osc auth login --pick

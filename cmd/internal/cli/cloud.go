@@ -86,3 +86,9 @@ func typos(cloud *cloudconfig.Cloud, keys handoff.Keys) []*cloudconfig.Error {
 func keysOf(others ...auth.Method) handoff.Keys {
 	return handoff.KeysOf(append(builtinMethods(), others...))
 }
+
+// hasUnfamiliarKey spares most runs the work of listing every method's keys.
+func hasUnfamiliarKey(cloud *cloudconfig.Cloud) bool {
+	usual := cloudconfig.Keys()
+	return slices.ContainsFunc(cloud.Settings(), func(s cloudconfig.Setting) bool { return s.InAuth && !slices.Contains(usual, s.Key) })
+}

@@ -18,14 +18,14 @@ func (a *app) doctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "doctor", Short: "Find out what keeps a login from working", Args: cobra.NoArgs,
 		Long: "Checks the files, variables, server, TLS, API version, clock, cache, keyring and WebSSO port,\n" +
-			"and says how to mend each fault. It sends no credentials. Exits 1 if a check fails.",
+			"and says how to fix each fault. It sends no credentials. Exits 1 if a check fails.",
 		Example: `  osc --os-cloud prod doctor`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			report := a.examine(cmd.Context())
 			var rows [][]string
 			for _, f := range report {
-				if rows = append(rows, []string{f.Status, f.Check, f.Detail}); f.Mend != "" {
-					rows = append(rows, []string{"", "", "mend: " + f.Mend})
+				if rows = append(rows, []string{f.Status, f.Check, f.Detail}); f.Fix != "" {
+					rows = append(rows, []string{"", "", "mend: " + f.Fix})
 				}
 			}
 			if err := cmp.Or(cmd.Context().Err(), a.flags.format.Print(a.Stdout, report, rows)); err != nil || !report.Failed() {

@@ -86,7 +86,7 @@ func (a *app) hint(err error) string {
 		return e.Hint
 	}
 	if errors.Is(err, auth.ErrNeedsPerson) {
-		return fmt.Sprintf("run `%s` in a terminal; its login then serves here too", a.loginCommandLine())
+		return fmt.Sprintf("run `%s` in a terminal, then try again", a.loginCommandLine())
 	}
 	return ""
 }
@@ -116,7 +116,8 @@ func (a *app) loginCommandLineFor(cloud string, fromEnv bool) string {
 	}
 	if a.config != nil {
 		if selected, _ := a.config.Selected(a.selection); selected == "" || selected == cloud {
-			add("--os-auth-type", a.flags.set.Lookup("os-auth-type").Value.String())
+			authType, _ := a.flags.set.GetString("os-auth-type")
+			add("--os-auth-type", authType)
 		}
 	}
 	return strings.Join(append(words, "auth", "login"), " ")

@@ -14,7 +14,7 @@ import (
 )
 
 // settingFlags each override the key of the same name: --os-region-name sets region_name.
-var settingFlags = []struct{ name, usage string }{
+var settingFlags = [...]struct{ name, usage string }{
 	{"os-region-name", "use the region `name`"},
 	{"os-interface", "use endpoints of this `kind`: public, internal or admin"},
 	{"os-auth-type", "log in with this `method`, or try a comma-separated list"},
@@ -35,36 +35,52 @@ type globalFlags struct {
 	cloud, cloudName, configFile, secureFile, helper string
 	fromEnv, unscoped, pick                          bool
 	renew, validate, noCache, noInput, verbose       bool
+	settings                                         [len(settingFlags)]string
 	minLifetime                                      time.Duration
 	format                                           output.Format
 }
 
-func (f *globalFlags) addTo(root *cobra.Command) {
+// addTo defines the flags that are wanted.
+func (f *globalFlags) addTo(root *cobra.Command, want func(name, shorthand string) bool) {
 	f.set, f.format = root.PersistentFlags(), output.Table
-	f.set.StringVar(&f.cloud, "os-cloud", "", "use the cloud `name` (default: OS_CLOUD)")
-	f.set.BoolVar(&f.fromEnv, "cloud-config-from-env", false, "form the cloud from OS_* variables alone")
-	f.set.StringVar(&f.cloudName, "os-cloud-name", "", "call the cloud that variables form `name`")
-	f.set.StringVar(&f.configFile, "os-client-config-file", "", "read this `file` as clouds.yaml")
-	f.set.StringVar(&f.secureFile, "os-client-secure-file", "", "read this `file` as secure.yaml")
-	for _, flag := range settingFlags {
-		f.set.String(flag.name, "", flag.usage)
+	text := func(value *string, name, usage string) {
+		if want(name, "") {
+			f.set.StringVar(value, name, "", usage)
+		}
 	}
-	f.set.BoolVar(&f.unscoped, "unscoped", false, "ask for a token with no scope")
-	f.set.BoolVar(&f.pick, "pick", false, "choose the project from a list")
-	f.set.BoolVar(&f.renew, "renew", false, "log in anew")
-	f.set.BoolVar(&f.validate, "validate", false, "ask Keystone before reusing a token")
-	f.set.DurationVar(&f.minLifetime, "min-lifetime", 2*time.Minute, "the life that the token must have left")
-	f.set.BoolVar(&f.noCache, "no-cache", false, "neither read nor write the cache")
-	f.set.BoolVar(&f.noInput, "no-input", false, "never prompt or open a browser")
-	f.set.StringVar(&f.helper, "auth-helper-cmd", "", "get secrets from this `program` (default: OSC_AUTH_HELPER_CMD)")
-	f.set.VarP(&f.format, "output", "o", "print a table, json or yaml")
-	f.set.BoolVarP(&f.verbose, "verbose", "v", false, "show each step and request")
+	toggle := func(value *bool, name, shorthand, usage string) {
+		if want(name, shorthand) {
+			f.set.BoolVarP(value, name, shorthand, false, usage)
+		}
+	}
+	text(&f.cloud, "os-cloud", "use the cloud `name` (default: OS_CLOUD)")
+	toggle(&f.fromEnv, "cloud-config-from-env", "", "form the cloud from OS_* variables alone")
+	text(&f.cloudName, "os-cloud-name", "call the cloud that variables form `name`")
+	text(&f.configFile, "os-client-config-file", "read this `file` as clouds.yaml")
+	text(&f.secureFile, "os-client-secure-file", "read this `file` as secure.yaml")
+	for i, flag := range settingFlags {
+		text(&f.settings[i], flag.name, flag.usage)
+	}
+	toggle(&f.unscoped, "unscoped", "", "ask for a token with no scope")
+	toggle(&f.pick, "pick", "", "choose the project from a list")
+	toggle(&f.renew, "renew", "", "log in anew")
+	toggle(&f.validate, "validate", "", "ask Keystone before reusing a token")
+	toggle(&f.noCache, "no-cache", "", "neither read nor write the cache")
+	toggle(&f.noInput, "no-input", "", "never prompt or open a browser")
+	toggle(&f.verbose, "verbose", "v", "show each step and request")
+	text(&f.helper, "auth-helper-cmd", "get secrets from this `program` (default: OSC_AUTH_HELPER_CMD)")
+	if want("min-lifetime", "") {
+		f.set.DurationVar(&f.minLifetime, "min-lifetime", 2*time.Minute, "the life that the token must have left")
+	}
+	if want("output", "o") {
+		f.set.VarP(&f.format, "output", "o", "print a table, json or yaml")
+	}
 }
 
 func (f *globalFlags) overrides() []cloudconfig.Setting {
 	var settings []cloudconfig.Setting
-	for _, flag := range settingFlags {
-		if value := f.set.Lookup(flag.name).Value.String(); value != "" {
+	for i, flag := range settingFlags {
+		if value := f.settings[i]; value != "" {
 			key := cloudconfig.CanonicalKey(strings.TrimPrefix(flag.name, "os-"))
 			settings = append(settings, cloudconfig.Setting{Key: key, Value: value, Source: "--" + flag.name})
 		}

@@ -22,7 +22,7 @@ func (a *app) logoutCommand() *cobra.Command {
 				return err
 			}
 			if done.Supplied > 0 {
-				a.notify("the token that you supplied is forgotten, and left valid")
+				a.notify("the token that you supplied was forgotten, but left valid")
 			}
 			if done.NotRevoked > 0 {
 				a.notifyf("forgot %s, not revoked: valid until expiry", plural(done.NotRevoked, "token"))

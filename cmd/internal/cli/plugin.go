@@ -70,7 +70,7 @@ func (a *app) pluginListCommand() *cobra.Command {
 			for _, installed := range plugins.External() {
 				add(installed.Method.Name, installed.Dir, installed.Method, installed.Disabled, installed.Err)
 			}
-			return output.List(a.flags.format, a.Stdout, list, "NAME|SOURCE|STATE|FIELDS, OR THE FAULT", func(p listedPlugin) []string {
+			return output.List(a.flags.format, a.Stdout, list, "NAME|SOURCE|STATE|FIELDS OR ERROR", func(p listedPlugin) []string {
 				names := make([]string, len(p.Fields))
 				for i, f := range p.Fields {
 					names[i] = f.String()

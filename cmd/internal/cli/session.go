@@ -20,7 +20,9 @@ func (a *app) session(ctx context.Context) (*auth.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	a.warnOfTypos(cloud, keysOf(session.Methods()...))
+	if hasUnfamiliarKey(cloud) {
+		a.warnOfTypos(cloud, keysOf(session.Methods()...))
+	}
 	return session, nil
 }
 
@@ -67,7 +69,7 @@ func (a *app) request(ctx context.Context) (*auth.Session, auth.Request, error) 
 	return session, req, err
 }
 
-// token climbs the ladder.
+// token reuses, rescopes or logs in for the token that the flags ask for.
 func (a *app) token(ctx context.Context) (*auth.Session, *auth.Token, error) {
 	session, req, err := a.request(ctx)
 	if err != nil {
