@@ -6,7 +6,7 @@ BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w'
 PACKAGES := ./... $(filter-out ./testdata/tfprobe/,$(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go))))
 FUZZTIME := 30s
 
-.PHONY: build demo test lint cross bench fuzz docs snapshot
+.PHONY: build demo test lint apidiff cross bench fuzz docs snapshot
 
 build:
 	$(BUILD) -o bin/ ./cmd/osc
@@ -22,6 +22,9 @@ lint:
 	go vet $(PACKAGES)
 	go run $(GOLANGCI_LINT) run $(PACKAGES)
 	cd testdata/tfprobe && go vet . && go run $(GOLANGCI_LINT) run .
+
+apidiff:
+	testdata/released/apidiff
 
 cross:
 	set -e; for os in linux darwin windows; do for arch in amd64 arm64; do \
