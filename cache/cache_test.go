@@ -2,11 +2,16 @@ package cache
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
+
+	"github.com/gofrs/flock"
 )
 
 func check(t testing.TB, err error) {
@@ -109,4 +114,42 @@ func FuzzEntry(f *testing.F) {
 			t.Fatal("it opens in another place")
 		}
 	})
+}
+
+func TestReplacedLockFileIsNotHeld(t *testing.T) {
+	path := filepath.Join(t.TempDir(), lockName)
+	lock, err := tryLockFile(path, func(l *flock.Flock) (bool, error) {
+		defer func() { check(t, errors.Join(os.Remove(path), os.WriteFile(path, nil, 0o600))) }()
+		return l.TryLock()
+	})
+	if lock != nil || err != nil {
+		t.Errorf("got %v, %v; want no lock, since the next process locks the new file", lock, err)
+	}
+}
+
+func TestPlainEntryIsAMissWhenEncrypting(t *testing.T) {
+	s := newStore(t, false)
+	b := s.Bucket(NewKey("me"))
+	put(t, b, liveEntry("plain"), NewKey("scope"))
+	s.Seal = true
+	if e, err := b.Get(NewKey("scope")); e != nil || err != nil {
+		t.Errorf("got %v, %v; want a miss", e, err)
+	}
+}
+
+func TestWritersLoseNoToken(t *testing.T) {
+	b := newStore(t, false).Bucket(NewKey("me"))
+	var group sync.WaitGroup
+	for i := range 20 {
+		group.Go(func() {
+			shared, err := b.Share(t.Context(), nil)
+			check(t, err)
+			defer shared.Release()
+			check(t, shared.Write(func(w *Writer) { check(t, w.Put(liveEntry(fmt.Sprint(i)), NewKey("by id"), NewKey("by name"))) }))
+		})
+	}
+	group.Wait()
+	if entries, err := b.List(); len(entries) != 20 || err != nil {
+		t.Errorf("got %d tokens of 20: %v", len(entries), err)
+	}
 }

@@ -62,19 +62,26 @@ func TestAPIOnKeystone(t *testing.T) {
 func TestAPIRequests(t *testing.T) {
 	u := newUser(t, standIn(t))
 	address := u.service("volumev3", echoService)
-	for _, args := range []string{"volumev3 /volumes?a=b", "block-storage /v3/volumes?a=b", "volume v3/p1/volumes?a=b", "volume " + address + "/v3/p1/volumes?a=b"} {
-		u.osc("api "+args).ok().prints("GET /v3/p1/volumes?a=b\n", "X-Auth-Token: "+u.token())
-	}
-	u.osc("api volume /x --microversion 3.60 -H a=b:c -m put --body {} -H", "D: e=f").ok().
-		prints("PUT ", "Openstack-Api-Version: volume 3.60", "A: b:c", "D: e=f", "Content-Type: application/json")
-	u.sh("head -c 3000000 /dev/urandom >data; osc api volume /raw --body @data | cmp - data; cat data | osc api volume /raw --body @- | cmp - data").ok().quiet()
-	u.osc("api volume /x?status=403").exits(3, "403").prints("GET")
-	u.osc("api volume /x?status=503").exits(5, "503")
-	u.osc("api volume /x -H", "a=b\r\nc: d").exits(2)
-	u.osc("api volume /x --body @missing").exits(2, "missing")
-
-	u.secure(`alice: {block_storage_endpoint_override: "` + u.serve(echoService) + `/own"}`)
-	u.osc("api volumev3 /x").ok().prints("GET /own/x")
+	u.step("paths", func(_ *testing.T, u *user) {
+		for _, args := range []string{"volumev3 /volumes?a=b", "block-storage /v3/volumes?a=b", "volume v3/p1/volumes?a=b", "volume " + address + "/v3/p1/volumes?a=b"} {
+			u.osc("api "+args).ok().prints("GET /v3/p1/volumes?a=b\n", "X-Auth-Token: "+u.token())
+		}
+	})
+	u.step("headers and bodies", func(_ *testing.T, u *user) {
+		u.osc("api volume /x --microversion 3.60 -H a=b:c -m put --body {} -H", "D: e=f").ok().
+			prints("PUT ", "Openstack-Api-Version: volume 3.60", "A: b:c", "D: e=f", "Content-Type: application/json")
+		u.sh("head -c 3000000 /dev/urandom >data; osc api volume /raw --body @data | cmp - data; cat data | osc api volume /raw --body @- | cmp - data").ok().quiet()
+	})
+	u.step("failures", func(_ *testing.T, u *user) {
+		u.osc("api volume /x?status=403").exits(3, "403").prints("GET")
+		u.osc("api volume /x?status=503").exits(5, "503")
+		u.osc("api volume /x -H", "a=b\r\nc: d").exits(2)
+		u.osc("api volume /x --body @missing").exits(2, "missing")
+	})
+	u.step("an override", func(_ *testing.T, u *user) {
+		u.secure(`alice: {block_storage_endpoint_override: "` + u.serve(echoService) + `/own"}`)
+		u.osc("api volumev3 /x").ok().prints("GET /own/x")
+	})
 }
 
 func TestAPIRetriesOnceIfTheBodyCanBeSentAgain(t *testing.T) {

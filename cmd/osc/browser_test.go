@@ -135,13 +135,19 @@ func TestWebSSOMessages(t *testing.T) {
 	busy := must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))
 	_, port, _ := net.SplitHostPort(busy.Addr().String())
 	u.secure("sso: {auth_type: websso, auth: {auth_url: URL, protocol: saml2, callback_timeout: 1, callback_port: " + port + "}}")
-	u.atTerminal("xterm", "auth token").wait().exits(1, "port "+port, "is busy")
-	u.osc("doctor").exits(1).prints("port " + port + " is busy")
-	check(t, busy.Close())
-	u.atTerminal("xterm", "auth token").wait().exits(1, "/auth/OS-FEDERATION/websso/saml2?origin=", "ssh -L "+port,
-		"timed out", "trusted_dashboard = http://localhost:"+port+"/auth/websso/")
-	u.secure("sso: {auth_type: websso, auth: {auth_url: URL, protocol: saml2, redirect_host: cloud.invalid}}")
-	u.atTerminal("xterm", "auth token").wait().exits(2, "not a loopback address")
+	u.step("a busy port", func(t *testing.T, u *user) {
+		u.atTerminal("xterm", "auth token").wait().exits(1, "port "+port, "is busy")
+		u.osc("doctor").exits(1).prints("port " + port + " is busy")
+		check(t, busy.Close())
+	})
+	u.step("a time-out", func(_ *testing.T, u *user) {
+		u.atTerminal("xterm", "auth token").wait().exits(1, "/auth/OS-FEDERATION/websso/saml2?origin=", "ssh -L "+port,
+			"timed out", "trusted_dashboard = http://localhost:"+port+"/auth/websso/")
+	})
+	u.step("another host", func(_ *testing.T, u *user) {
+		u.secure("sso: {auth_type: websso, auth: {auth_url: URL, protocol: saml2, redirect_host: cloud.invalid}}")
+		u.atTerminal("xterm", "auth token").wait().exits(2, "not a loopback address")
+	})
 }
 
 func TestOIDCInABrowser(t *testing.T) {
@@ -190,24 +196,27 @@ func TestOIDCAccessTokenType(t *testing.T) {
 
 func TestOIDCWithoutABrowser(t *testing.T) {
 	u := newUser(t, lab(t))
-	const federation = "POST /v3/OS-FEDERATION/identity_providers/corp/protocols/openid/auth"
-	u.cloud("robot").osc("auth show").ok().prints("robot", "alpha").sent(federation, "token")
-	u.cloud("oidc-password").osc("auth show").ok().prints("olga", "alpha").sent(federation, "token")
-	u.cloud("device").osc("auth token").exits(4)
-
-	client := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}}
-	req := must(http.NewRequestWithContext(t.Context(), http.MethodPost, "https://robot:robot-secret@localhost:25080/token", strings.NewReader("grant_type=client_credentials")))
-	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	resp := must(client.Do(req))
-	defer resp.Body.Close()
-	var granted struct {
-		Token string `json:"access_token"`
-	}
-	check(t, json.NewDecoder(resp.Body).Decode(&granted))
-	u.secure("bearer: {auth_type: v3oidcaccesstoken, cacert: "+labDir+"/ca.crt, auth: {"+federated+"}}",
-		"robot: {auth: {client_secret: wrong-secret}}", "oidc-password: {auth: {password: wrong-secret}}", `code: {auth: {code: wrong-secret, redirect_uri: "http://127.0.0.1/callback"}}`)
-	u.cloud("bearer").with("OS_ACCESS_TOKEN=" + granted.Token).osc("auth show").ok().prints("robot")
-	for _, cloud := range []string{"bearer", "robot", "oidc-password", "code"} {
-		u.cloud(cloud).with("OS_ACCESS_TOKEN=wrong-secret").osc("auth show -v --renew").exits(3, "refused").hides("wrong-secret")
-	}
+	u.step("grants", func(_ *testing.T, u *user) {
+		const federation = "POST /v3/OS-FEDERATION/identity_providers/corp/protocols/openid/auth"
+		u.cloud("robot").osc("auth show").ok().prints("robot", "alpha").sent(federation, "token")
+		u.cloud("oidc-password").osc("auth show").ok().prints("olga", "alpha").sent(federation, "token")
+		u.cloud("device").osc("auth token").exits(4)
+	})
+	u.step("access tokens, and wrong secrets", func(t *testing.T, u *user) {
+		client := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{InsecureSkipVerify: true}}}
+		req := must(http.NewRequestWithContext(t.Context(), http.MethodPost, "https://robot:robot-secret@localhost:25080/token", strings.NewReader("grant_type=client_credentials")))
+		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+		resp := must(client.Do(req))
+		defer resp.Body.Close()
+		var granted struct {
+			Token string `json:"access_token"`
+		}
+		check(t, json.NewDecoder(resp.Body).Decode(&granted))
+		u.secure("bearer: {auth_type: v3oidcaccesstoken, cacert: "+labDir+"/ca.crt, auth: {"+federated+"}}",
+			"robot: {auth: {client_secret: wrong-secret}}", "oidc-password: {auth: {password: wrong-secret}}", `code: {auth: {code: wrong-secret, redirect_uri: "http://127.0.0.1/callback"}}`)
+		u.cloud("bearer").with("OS_ACCESS_TOKEN=" + granted.Token).osc("auth show").ok().prints("robot")
+		for _, cloud := range []string{"bearer", "robot", "oidc-password", "code"} {
+			u.cloud(cloud).with("OS_ACCESS_TOKEN=wrong-secret").osc("auth show -v --renew").exits(3, "refused").hides("wrong-secret")
+		}
+	})
 }

@@ -47,24 +47,28 @@ func TestContractScopes(t *testing.T) {
 		child := u.post(u.url, tokenOf(parent.token), projectScope("alpha"), 201)
 		equal(t, "a child's expiry", child.field("token.expires_at"), parent.field("token.expires_at"))
 
-		bare := u.post(u.url, passwordOf("alice", "wrong"), `"unscoped"`, 401).field("error.message")
-		equal(t, "a missing project", u.post(u.url, alice, projectScope("none"), 401).field("error.message"), bare)
-		equal(t, "a project without a role", u.post(u.url, alice, projectScope("forbidden"), 401).field("error.message"), bare)
-		u.post(u.url, tokenOf(parent.token), `{"OS-TRUST:trust":{"id":"none"}}`, 401)
-
-		u.post(u.url, tokenOf(child.token), projectScope("beta"), 201)
-		u.post(u.strictURL, tokenOf(child.token), projectScope("beta"), 403)
-		u.post(u.strictURL, tokenOf(parent.token), projectScope("beta"), 201)
-		system := u.post(u.url, tokenOf(parent.token), `{"system":{"all":true}}`, 201)
-		u.post(u.url, tokenOf(system.token), projectScope("beta"), 403)
-		u.post(u.url, tokenOf(u.cloud("trust").token()), projectScope("beta"), 403)
-
-		_, projects := u.call(http.MethodGet, u.url+"/auth/projects", "", "X-Auth-Token", parent.token)
-		equal(t, "projects listed", strings.Count(projects, `"domain_id"`), 4)
-		for _, path := range []string{"/", "/identity"} {
-			resp, _ := u.call(http.MethodGet, strings.TrimSuffix(u.url, "/v3")+path, "")
-			equal(t, "GET "+path, resp.StatusCode, 300)
-		}
+		u.step("refusals", func(t *testing.T, u *user) {
+			bare := u.post(u.url, passwordOf("alice", "wrong"), `"unscoped"`, 401).field("error.message")
+			equal(t, "a missing project", u.post(u.url, alice, projectScope("none"), 401).field("error.message"), bare)
+			equal(t, "a project without a role", u.post(u.url, alice, projectScope("forbidden"), 401).field("error.message"), bare)
+			u.post(u.url, tokenOf(parent.token), `{"OS-TRUST:trust":{"id":"none"}}`, 401)
+		})
+		u.step("parents", func(_ *testing.T, u *user) {
+			u.post(u.url, tokenOf(child.token), projectScope("beta"), 201)
+			u.post(u.strictURL, tokenOf(child.token), projectScope("beta"), 403)
+			u.post(u.strictURL, tokenOf(parent.token), projectScope("beta"), 201)
+			system := u.post(u.url, tokenOf(parent.token), `{"system":{"all":true}}`, 201)
+			u.post(u.url, tokenOf(system.token), projectScope("beta"), 403)
+			u.post(u.url, tokenOf(u.cloud("trust").token()), projectScope("beta"), 403)
+		})
+		u.step("discovery", func(t *testing.T, u *user) {
+			_, projects := u.call(http.MethodGet, u.url+"/auth/projects", "", "X-Auth-Token", parent.token)
+			equal(t, "projects listed", strings.Count(projects, `"domain_id"`), 4)
+			for _, path := range []string{"/", "/identity"} {
+				resp, _ := u.call(http.MethodGet, strings.TrimSuffix(u.url, "/v3")+path, "")
+				equal(t, "GET "+path, resp.StatusCode, 300)
+			}
+		})
 	})
 }
 

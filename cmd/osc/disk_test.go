@@ -40,21 +40,25 @@ func TestUnwritableCacheGivesAWarningAndAToken(t *testing.T) {
 
 func TestFullAndReadOnlyDisk(t *testing.T) {
 	u := newUser(t, lab(t)) // the lab runs as root, who may mount
-	r := u.command("unshare", "--mount", "sh", "-ec", `
+	u.step("full, then read-only", func(_ *testing.T, u *user) {
+		r := u.command("unshare", "--mount", "sh", "-ec", `
 		mkdir .osc; mount -t tmpfs -o size=256k,mode=700 none .osc
 		osc auth token; cat /dev/zero >.osc/filler 2>/dev/null || true
 		osc auth token --os-project-name beta; find .osc -name '*.tmp'
 		mount -o remount,ro .osc
 		osc auth token; osc auth token --os-project-name gamma`).start().wait()
-	r.ok("no space left", "read-only").hides(".tmp").sent("password", "token", "token", "token")
-
-	u.osc("auth token").ok()
-	check(t, os.Chown(u.path(".osc"), nobody, nobody))
-	u.osc("auth token").ok("belongs to another user").sent("password", "token")
-
-	p := u.with("HOME=/", "OS_CLOUD=", "OS_AUTH_URL="+u.url, "OS_USERNAME=alice", "OS_PASSWORD=alice-pw").command("osc", "auth", "token")
-	p.Dir, p.SysProcAttr.Credential = "/", &syscall.Credential{Uid: nobody, Gid: nobody}
-	p.start().wait().ok("permission denied")
+		r.ok("no space left", "read-only").hides(".tmp").sent("password", "token", "token", "token")
+	})
+	u.step("another owner", func(t *testing.T, u *user) {
+		u.osc("auth token").ok()
+		check(t, os.Chown(u.path(".osc"), nobody, nobody))
+		u.osc("auth token").ok("belongs to another user").sent("password", "token")
+	})
+	u.step("no permission", func(_ *testing.T, u *user) {
+		p := u.with("HOME=/", "OS_CLOUD=", "OS_AUTH_URL="+u.url, "OS_USERNAME=alice", "OS_PASSWORD=alice-pw").command("osc", "auth", "token")
+		p.Dir, p.SysProcAttr.Credential = "/", &syscall.Credential{Uid: nobody, Gid: nobody}
+		p.start().wait().ok("permission denied")
+	})
 }
 
 func TestOpenCacheIsNotTrusted(t *testing.T) {

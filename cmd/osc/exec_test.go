@@ -20,17 +20,23 @@ func TestToolsRunOnTheCachedLogin(t *testing.T) {
 	u.cloud("mia").token("--os-passcode", passcode())
 	u.signInToSSO()
 	u.write("clouds.yaml", u.clouds) // one that is lying about
-	for _, cloud := range []string{"mia", "ci", "strict", "sso"} {
-		token := u.cloud(cloud).token()
-		r := u.cloud(cloud).osc("exec -- sh -ec", "openstack token issue -f value -c id; gophercloud").ok()
-		equal(t, cloud, r.stdout, token+"\n"+token+"\n")
-		equal(t, cloud+"'s requests, other than checks", len(r.requests), count(r.requests, validation))
-	}
-	u.osc("exec -- openstack project list --my-projects").ok().prints("gamma")
-	for _, scope := range []string{"--os-domain-name=Default", "--os-system-scope=all", "--os-cloud=trust"} {
-		token := u.token(scope)
-		equal(t, scope, u.osc("exec "+scope+" -- sh -ec", "openstack token issue -f value -c id; gophercloud").ok().stdout, token+"\n"+token+"\n")
-	}
+	u.step("each cloud", func(t *testing.T, u *user) {
+		for _, cloud := range []string{"mia", "ci", "strict", "sso"} {
+			token := u.cloud(cloud).token()
+			r := u.cloud(cloud).osc("exec -- sh -ec", "openstack token issue -f value -c id; gophercloud").ok()
+			equal(t, cloud, r.stdout, token+"\n"+token+"\n")
+			equal(t, cloud+"'s requests, other than checks", len(r.requests), count(r.requests, validation))
+		}
+	})
+	u.step("a forwarded call", func(_ *testing.T, u *user) {
+		u.osc("exec -- openstack project list --my-projects").ok().prints("gamma")
+	})
+	u.step("other scopes", func(t *testing.T, u *user) {
+		for _, scope := range []string{"--os-domain-name=Default", "--os-system-scope=all", "--os-cloud=trust"} {
+			token := u.token(scope)
+			equal(t, scope, u.osc("exec "+scope+" -- sh -ec", "openstack token issue -f value -c id; gophercloud").ok().stdout, token+"\n"+token+"\n")
+		}
+	})
 }
 
 func TestTokenRevokedInMidRunIsReplaced(t *testing.T) {
@@ -72,29 +78,33 @@ func TestFrontGivesOnlyWhatItWasStartedFor(t *testing.T) {
 		token := u.token()
 		env := u.front()
 		front, secret := env["OS_AUTH_URL"], passwordOf("anyone", env["OS_PASSWORD"])
-		before := len(u.requests())
-		u.post(front, tokenOf(token), "", 401)
-		for range 10 {
-			equal(t, "the token", u.post(front, secret, projectScope("alpha"), 201).token, token)
-		}
-		u.post(front, tokenOf(token), `{"project":{"id":"`+env["OS_PROJECT_ID"]+`"}}`, 201)
-		equal(t, "few checks", len(u.requests())-before <= 3, true)
-
-		u.post(front, passwordOf("alice", "alice-pw"), "", 401).prints(`"error"`, "OS_PASSWORD")
-		u.post(front, passwordOf("alice", ""), "", 401)
-		u.post(front, secret, projectScope("beta"), 401).prints(`limited to project \"alpha\"`)
-		u.post(front, secret, `{"project":{"name":"alpha","domain":{"name":"other"}}}`, 401)
-		u.post(front, secret, `{"system":{"all":true}}`, 401)
-		u.post(front, secret, `"unscoped"`, 400)
-		u.post(front, secret, `{"project":{}}`, 400)
-		u.post(front, passwordOf("x", strings.Repeat("x", 70000)), "", 413)
-		u.post(strings.Replace(front, "127.0.0.1", "localhost", 1), secret, "", 403)
-
-		equal(t, "discovery", u.get(front), 200)
-		equal(t, "discovery at the root", u.get(strings.TrimSuffix(front, "v3")), 300)
-		equal(t, "a forwarded call", u.get(front+"/auth/projects", "X-Auth-Token", token), 200)
-		equal(t, "one with a bad token", u.get(front+"/auth/projects", "X-Auth-Token", "junk"), 401)
-		equal(t, "one with none", u.get(front+"/auth/projects"), 401)
+		u.step("its own login", func(t *testing.T, u *user) {
+			before := len(u.requests())
+			u.post(front, tokenOf(token), "", 401)
+			for range 10 {
+				equal(t, "the token", u.post(front, secret, projectScope("alpha"), 201).token, token)
+			}
+			u.post(front, tokenOf(token), `{"project":{"id":"`+env["OS_PROJECT_ID"]+`"}}`, 201)
+			equal(t, "few checks", len(u.requests())-before <= 3, true)
+		})
+		u.step("other logins", func(_ *testing.T, u *user) {
+			u.post(front, passwordOf("alice", "alice-pw"), "", 401).prints(`"error"`, "OS_PASSWORD")
+			u.post(front, passwordOf("alice", ""), "", 401)
+			u.post(front, secret, projectScope("beta"), 401).prints(`limited to project \"alpha\"`)
+			u.post(front, secret, `{"project":{"name":"alpha","domain":{"name":"other"}}}`, 401)
+			u.post(front, secret, `{"system":{"all":true}}`, 401)
+			u.post(front, secret, `"unscoped"`, 400)
+			u.post(front, secret, `{"project":{}}`, 400)
+			u.post(front, passwordOf("x", strings.Repeat("x", 70000)), "", 413)
+			u.post(strings.Replace(front, "127.0.0.1", "localhost", 1), secret, "", 403)
+		})
+		u.step("other calls", func(t *testing.T, u *user) {
+			equal(t, "discovery", u.get(front), 200)
+			equal(t, "discovery at the root", u.get(strings.TrimSuffix(front, "v3")), 300)
+			equal(t, "a forwarded call", u.get(front+"/auth/projects", "X-Auth-Token", token), 200)
+			equal(t, "one with a bad token", u.get(front+"/auth/projects", "X-Auth-Token", "junk"), 401)
+			equal(t, "one with none", u.get(front+"/auth/projects"), 401)
+		})
 	})
 }
 
@@ -126,18 +136,24 @@ func TestExecVariables(t *testing.T) {
 
 func TestExecPassesTheProcessThrough(t *testing.T) {
 	u := newUser(t, standIn(t))
-	u.sh("echo in | osc exec cat").ok().prints("in")
-	u.osc("exec -- sh -c", "exit 42").exits(42).quiet()
-	u.osc("exec -- sh -c", "kill -TERM $$").exits(143)
-	u.osc("exec -- no-such-program").exits(127, "not found")
-	u.osc("exec --", u.write("plain", "text")).exits(126)
-	u.with("SHELL=/bin/sh").sh(`echo 'echo "[$OSC_SESSION]"' | osc exec`).ok().prints("[alice/alpha]")
-	for name, signal := range map[string]syscall.Signal{"TERM": syscall.SIGTERM, "INT": syscall.SIGINT, "USR1": syscall.SIGUSR1} {
-		p := u.begin("exec -- sh -c", "trap 'exit 9' "+name+"; echo ready; while :; do sleep 0.05; done")
-		p.stdout.await(t, "ready")
-		check(t, p.Process.Signal(signal))
-		p.wait().exits(9)
-	}
+	u.step("stdin and exit status", func(_ *testing.T, u *user) {
+		u.sh("echo in | osc exec cat").ok().prints("in")
+		u.osc("exec -- sh -c", "exit 42").exits(42).quiet()
+		u.osc("exec -- sh -c", "kill -TERM $$").exits(143)
+		u.osc("exec -- no-such-program").exits(127, "not found")
+		u.osc("exec --", u.write("plain", "text")).exits(126)
+	})
+	u.step("a shell", func(_ *testing.T, u *user) {
+		u.with("SHELL=/bin/sh").sh(`echo 'echo "[$OSC_SESSION]"' | osc exec`).ok().prints("[alice/alpha]")
+	})
+	u.step("signals", func(t *testing.T, u *user) {
+		for name, signal := range map[string]syscall.Signal{"TERM": syscall.SIGTERM, "INT": syscall.SIGINT, "USR1": syscall.SIGUSR1} {
+			p := u.begin("exec -- sh -c", "trap 'exit 9' "+name+"; echo ready; while :; do sleep 0.05; done")
+			p.stdout.await(t, "ready")
+			check(t, p.Process.Signal(signal))
+			p.wait().exits(9)
+		}
+	})
 }
 
 func TestOscWorksAmongHandedOffVariables(t *testing.T) {

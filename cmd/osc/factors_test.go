@@ -10,21 +10,24 @@ import (
 
 func TestSecondFactors(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
-		mia, multi := u.cloud("mia"), u.cloud("mia-multifactor")
-		mia.osc("auth token").exits(4, "passcode").sent("password")
-		mia.osc("auth token --os-passcode 000000").exits(3, "wrong passcode").sent("password", "totp")
-		first := mia.with("OS_PASSCODE="+passcode()).osc("auth token").ok().sent("password", "totp", "token").line()
-		equal(t, "the same user's other cloud", multi.token(), first)
-		multi.osc("auth token --renew --os-passcode", passcode()).ok().sent("password+totp", "token")
-		u.cloud("tom").with("OS_TOTP_SEED="+standin.Seed).osc("auth token").ok().sent("totp", "token")
-
-		u.secure(
-			`text: {auth_type: multifactor, auth: {auth_url: URL, username: mia, password: mia-pw, auth_methods: "totp, v3password"}}`,
-			"odd: {auth_type: multifactor, auth_methods: [password, websso], auth: {auth_url: URL, username: tom}}",
-			"ora: {auth: {auth_url: URL, username: ora, password: ora-pw}}")
-		u.cloud("text").osc("auth token --unscoped --os-passcode", passcode()).ok().sent("totp+password")
-		u.cloud("odd").osc("auth token").exits(2, `"websso" cannot be part`).sent()
-		u.cloud("ora").osc("auth token").exits(3, "oauth1", "none of these rules").sent("password")
+		u.step("codes", func(t *testing.T, u *user) {
+			mia, multi := u.cloud("mia"), u.cloud("mia-multifactor")
+			mia.osc("auth token").exits(4, "passcode").sent("password")
+			mia.osc("auth token --os-passcode 000000").exits(3, "wrong passcode").sent("password", "totp")
+			first := mia.with("OS_PASSCODE="+passcode()).osc("auth token").ok().sent("password", "totp", "token").line()
+			equal(t, "the same user's other cloud", multi.token(), first)
+			multi.osc("auth token --renew --os-passcode", passcode()).ok().sent("password+totp", "token")
+			u.cloud("tom").with("OS_TOTP_SEED="+standin.Seed).osc("auth token").ok().sent("totp", "token")
+		})
+		u.step("lists of methods", func(_ *testing.T, u *user) {
+			u.secure(
+				`text: {auth_type: multifactor, auth: {auth_url: URL, username: mia, password: mia-pw, auth_methods: "totp, v3password"}}`,
+				"odd: {auth_type: multifactor, auth_methods: [password, websso], auth: {auth_url: URL, username: tom}}",
+				"ora: {auth: {auth_url: URL, username: ora, password: ora-pw}}")
+			u.cloud("text").osc("auth token --unscoped --os-passcode", passcode()).ok().sent("totp+password")
+			u.cloud("odd").osc("auth token").exits(2, `"websso" cannot be part`).sent()
+			u.cloud("ora").osc("auth token").exits(3, "oauth1", "none of these rules").sent("password")
+		})
 	})
 }
 

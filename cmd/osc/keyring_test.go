@@ -28,24 +28,31 @@ func TestSecretsInTheKeyring(t *testing.T) {
 	u.secure("kept: {auth: {auth_url: URL, username: mia, project_name: alpha}}", `elsewhere: {auth: {auth_url: "`+u.strictURL+`", username: mia}}`,
 		"named: {auth: {auth_url: URL, username: alice, application_credential_name: ci}}",
 		"client: {auth_type: oidcclientcredentials, cacert: "+labDir+"/ca.crt, auth: {"+federated+", client_id: robot, "+discovery+"}}")
-	kept := u.cloud("kept")
-	kept.atTerminal("xterm", "secret set password").answer("Password for mia on cloud kept", "mia-pw\r").wait().ok("stored")
-	kept.sh("echo 'not base32!' | osc secret set totp_seed").exits(2, "neither base32").hides("not base32!")
-	for _, seed := range []string{"gezd gnbv gy3t qojq gezd gnbv gy3t qojq", "otpauth://totp/lab:mia?secret=" + standin.Seed} {
-		kept.sh("echo '" + seed + "' | osc secret set totp_seed").ok()
-		kept.osc("auth token --renew -v").ok().hides("mia-pw", seed, standin.Seed).sent("password", "totp", "token")
-	}
-	u.cloud("elsewhere").osc("auth token").exits(4).sent()
-	kept.osc("secret delete password").ok("deleted")
-	kept.osc("secret delete password").ok("has no password")
-	kept.osc("auth token --renew").exits(4).sent()
-
-	u.cloud("named").sh("echo ci-secret | osc secret set application_credential_secret; osc auth show").ok().prints("alpha")
-	u.cloud("client").sh("echo robot-secret | osc secret set client_secret; osc auth show").ok().prints("robot")
-	u.plugin("site", provides+"fields: [{name: pin, required: true, sensitive: true}]", `echo '{"skip":true}'`)
-	u.sh("echo pin-1234 | osc --os-auth-type site secret set pin; osc --os-auth-type site,password auth token").ok()
-	equal(t, "a plugin gets its stored field", strings.Contains(u.calls()[0], "pin-1234"), true)
-	u.osc("doctor").ok().prints("it answers")
+	u.step("a password and a seed", func(_ *testing.T, u *user) {
+		kept := u.cloud("kept")
+		kept.atTerminal("xterm", "secret set password").answer("Password for mia on cloud kept", "mia-pw\r").wait().ok("stored")
+		kept.sh("echo 'not base32!' | osc secret set totp_seed").exits(2, "neither base32").hides("not base32!")
+		for _, seed := range []string{"gezd gnbv gy3t qojq gezd gnbv gy3t qojq", "otpauth://totp/lab:mia?secret=" + standin.Seed} {
+			kept.sh("echo '" + seed + "' | osc secret set totp_seed").ok()
+			kept.osc("auth token --renew -v").ok().hides("mia-pw", seed, standin.Seed).sent("password", "totp", "token")
+		}
+		u.cloud("elsewhere").osc("auth token").exits(4).sent()
+		kept.osc("secret delete password").ok("deleted")
+		kept.osc("secret delete password").ok("has no password")
+		kept.osc("auth token --renew").exits(4).sent()
+	})
+	u.step("other methods", func(_ *testing.T, u *user) {
+		u.cloud("named").sh("echo ci-secret | osc secret set application_credential_secret; osc auth show").ok().prints("alpha")
+		u.cloud("client").sh("echo robot-secret | osc secret set client_secret; osc auth show").ok().prints("robot")
+	})
+	u.step("a plugin", func(t *testing.T, u *user) {
+		u.plugin("site", provides+"fields: [{name: pin, required: true, sensitive: true}]", `echo '{"skip":true}'`)
+		u.sh("echo pin-1234 | osc --os-auth-type site secret set pin; osc --os-auth-type site,password auth token").ok()
+		equal(t, "a plugin gets its stored field", strings.Contains(u.calls()[0], "pin-1234"), true)
+	})
+	u.step("doctor", func(_ *testing.T, u *user) {
+		u.osc("doctor").ok().prints("it answers")
+	})
 }
 
 func TestEncryptedCache(t *testing.T) {

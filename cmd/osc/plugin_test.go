@@ -59,18 +59,24 @@ func TestMethodsAreTriedInOrder(t *testing.T) {
 
 func TestPluginThatMisbehaves(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
-		u.plugin("hang", provides+"timeout: 1", `sleep 600 & echo $! >"$HOME/pid"; wait`)
-		u.osc("auth token --os-auth-type hang").exits(5, "timed out")
-		equal(t, "its child is gone", eventually(func() bool {
-			stat, err := os.ReadFile("/proc/" + strings.TrimSpace(read(t, u.path("pid"))) + "/stat")
-			return err != nil || strings.Contains(string(stat), ") Z")
-		}), true)
-		for script, message := range map[string]string{"yes": "more than 1 MiB", "echo secret-junk": "not one JSON object", "echo {}": "exactly one of"} {
-			u.plugin("odd", provides, script)
-			u.osc("auth token --os-auth-type odd").exits(1, message).hides("secret-junk")
-		}
-		u.plugin("odd", provides, `echo '{"token":"junk"}'`)
-		u.osc("auth token --os-auth-type odd").exits(3, "refused the token")
+		u.step("it hangs", func(t *testing.T, u *user) {
+			u.plugin("hang", provides+"timeout: 1", `sleep 600 & echo $! >"$HOME/pid"; wait`)
+			u.osc("auth token --os-auth-type hang").exits(5, "timed out")
+			equal(t, "its child is gone", eventually(func() bool {
+				stat, err := os.ReadFile("/proc/" + strings.TrimSpace(read(t, u.path("pid"))) + "/stat")
+				return err != nil || strings.Contains(string(stat), ") Z")
+			}), true)
+		})
+		u.step("it talks nonsense", func(_ *testing.T, u *user) {
+			for script, message := range map[string]string{"yes": "more than 1 MiB", "echo secret-junk": "not one JSON object", "echo {}": "exactly one of"} {
+				u.plugin("odd", provides, script)
+				u.osc("auth token --os-auth-type odd").exits(1, message).hides("secret-junk")
+			}
+		})
+		u.step("it gives a bad token", func(_ *testing.T, u *user) {
+			u.plugin("odd", provides, `echo '{"token":"junk"}'`)
+			u.osc("auth token --os-auth-type odd").exits(3, "refused the token")
+		})
 	})
 }
 

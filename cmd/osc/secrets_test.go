@@ -27,20 +27,22 @@ func TestPlantedSecretsShowNowhere(t *testing.T) {
 			"secret set password", "secret delete password", "cache list -o json", "version", "auth logout", "cache purge",
 		}
 		for _, cloud := range []string{"mia", "ci", "wrong", "helped", "broken", "userinfo", "token"} {
-			who := u.cloud(cloud)
-			if cloud == "helped" {
-				who = who.with("OS_PASSWORD=")
-			}
-			for i, args := range commands {
-				if cloud != "mia" && cloud != "ci" && i > 0 && !strings.HasPrefix(args, "config") && args != "doctor" && args != "auth log -o json" {
-					continue // the rest would fail as the first did
+			u.step(cloud, func(t *testing.T, u *user) {
+				who := u.cloud(cloud)
+				if cloud == "helped" {
+					who = who.with("OS_PASSWORD=")
 				}
-				r := who.osc("-v --os-passcode " + code + " " + args).hides(secrets...)
-				equal(t, args+" shows a token on stderr", strings.Contains(r.stderr, "gAAAA") || strings.Contains(r.stderr, "stand-in-token"), false)
-				for path, content := range u.cacheFiles() {
-					(&result{t: t, argv: r.argv, stdout: path + content}).hides(secrets...)
+				for i, args := range commands {
+					if cloud != "mia" && cloud != "ci" && i > 0 && !strings.HasPrefix(args, "config") && args != "doctor" && args != "auth log -o json" {
+						continue // the rest would fail as the first did
+					}
+					r := who.osc("-v --os-passcode " + code + " " + args).hides(secrets...)
+					equal(t, args+" shows a token on stderr", strings.Contains(r.stderr, "gAAAA") || strings.Contains(r.stderr, "stand-in-token"), false)
+					for path, content := range u.cacheFiles() {
+						(&result{t: t, argv: r.argv, stdout: path + content}).hides(secrets...)
+					}
 				}
-			}
+			})
 		}
 		u.osc("auth log").ok().prints("login", "refusal").hides("gAAAA", "stand-in-token")
 		check(t, filepath.WalkDir(u.home, func(path string, d fs.DirEntry, err error) error {

@@ -56,13 +56,6 @@ func (u *user) addClouds(clouds ...string) {
 	u.write(".config/openstack/clouds.yaml", read(u.t, u.path(".config/openstack/clouds.yaml"))+strings.Join(clouds, ""))
 }
 
-// in returns the user for a subtest.
-func (u *user) in(t *testing.T) *user {
-	other := *u
-	other.t = t
-	return &other
-}
-
 // witness runs a script, and returns who called the services meanwhile, in which scope and at which host.
 func (u *user) witness(script string) (*result, string) {
 	u.t.Helper()

@@ -305,3 +305,15 @@ func eventually(condition func() bool) bool {
 	}
 	return false
 }
+
+// in returns the user for a subtest.
+func (u *user) in(t *testing.T) *user {
+	other := *u
+	other.t = t
+	return &other
+}
+
+// step runs one named part of a long test, so that its failure hides no other.
+func (u *user) step(name string, part func(t *testing.T, u *user)) {
+	u.t.Run(name, func(t *testing.T) { part(t, u.in(t)) })
+}

@@ -32,6 +32,7 @@ func main() {
 	b.hits()
 	b.manyClouds()
 	b.coldLogin()
+	b.parallelRescopes()
 	b.transfers()
 	b.bigCache()
 }
@@ -41,6 +42,7 @@ func (b *bench) hits() {
 	b.write("keyring.yaml", b.clouds+"cache: {auth: true}\n")
 	t := b.compare(30, 40, "empty", "linked", hit, "osc exec -- true")
 	atMost("hit, against an empty Go program", 2, t[2], t[0])
+	atMost("hit, against the libraries alone", 1.25, t[2], t[1])
 	row("the libraries alone, against an empty Go program", "", fmt.Sprintf("%.2fx", t[1]/t[0]), true, t[1], t[0])
 	atMost("`osc exec -- true`, against a hit", 3, t[3], t[2])
 	for _, c := range []struct{ name, file string }{{"without", "clouds.yaml"}, {"with", "keyring.yaml"}} {

@@ -7,8 +7,10 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"net/http"
 	"net/http/httptest"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -22,12 +24,14 @@ type Settings struct {
 	Lifetime time.Duration
 	// ClockAhead is added to the server's clock.
 	ClockAhead time.Duration
-	// LoginDelay stands for the cost of hashing a password.
-	LoginDelay time.Duration
+	// LoginDelay stands for the cost of hashing a password, and Delay for the way to a distant cloud.
+	LoginDelay, Delay time.Duration
 	// RejectUnscoped answers 400 to "scope": "unscoped".
 	RejectUnscoped bool
 	// Services are added to the catalog: a public URL for each type.
 	Services map[string]string
+	// AfterReply is called when a request has been dealt with, and its reply is not yet sent.
+	AfterReply func()
 	// Intercept answers a request in the server's place, if it returns true.
 	Intercept func(w http.ResponseWriter, r *http.Request) bool
 }
@@ -74,6 +78,13 @@ func (k *Keystone) AddProject(name string) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	k.projects = append(k.projects, &project{ref: ref{fmt.Sprint("id-", len(k.projects)), name}, Domain: defaultDomain})
+}
+
+// LiveTokens returns the tokens that have been issued, and not revoked.
+func (k *Keystone) LiveTokens() []string {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return slices.Collect(maps.Keys(k.tokens))
 }
 
 // Requests returns a line for each request so far: the methods of a login,
@@ -125,8 +136,12 @@ func (k *Keystone) Handler(strict bool) http.Handler {
 		if settings.Intercept != nil && settings.Intercept(w, r) {
 			return
 		}
+		time.Sleep(settings.Delay)
 		if strings.Contains(line, "password") {
 			time.Sleep(settings.LoginDelay)
+		}
+		if settings.AfterReply != nil {
+			defer settings.AfterReply()
 		}
 		k.mu.Lock()
 		defer k.mu.Unlock()
