@@ -26,7 +26,7 @@ type Entry struct {
 	// a hit does not parse it, so its size costs little.
 	Summary json.RawMessage `json:"summary,omitempty"`
 	Body    json.RawMessage `json:"-"`
-	// Sealed reports that the file was encrypted. If it could not be opened,
+	// Sealed reports that the file is encrypted. If it could not be opened,
 	// Expires is the only other field that is set.
 	Sealed bool `json:"-"`
 }
@@ -62,8 +62,8 @@ const (
 
 var errDamaged = errors.New("damaged cache entry")
 
-// sealedHead is all that a sealed file shows. Its body is the plain file, encrypted.
-type sealedHead struct {
+// encryptedHead is all that an encrypted file shows. Its body is the plain file, encrypted.
+type encryptedHead struct {
 	Sealed  bool      `json:"sealed"`
 	Expires time.Time `json:"expires"`
 }
@@ -108,10 +108,10 @@ func (s *Store) encode(place string, e *Entry) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return frame(place, sealedHead{Sealed: true, Expires: e.Expires}, body)
+	return frame(place, encryptedHead{Sealed: true, Expires: e.Expires}, body)
 }
 
-// decode fails only for a damaged file. A sealed one that will not open is
+// decode fails only for a damaged file. An encrypted one that will not open is
 // returned without its token, so that it can still expire and be purged.
 func (s *Store) decode(place string, data []byte) (*Entry, error) {
 	head, body, err := unframe(place, data)
@@ -121,7 +121,7 @@ func (s *Store) decode(place string, data []byte) (*Entry, error) {
 	if !bytes.HasPrefix(head, []byte(`{"sealed":true`)) {
 		return decodePlain(head, body)
 	}
-	var outside sealedHead
+	var outside encryptedHead
 	var ciphertext []byte
 	if json.Unmarshal(head, &outside) != nil || json.Unmarshal(body, &ciphertext) != nil {
 		return nil, errDamaged
@@ -160,7 +160,7 @@ func (s *Store) open(place string, ciphertext []byte) (*Entry, error) {
 
 func (s *Store) aead(create bool) (cipher.AEAD, error) {
 	if s.SealingKey == nil {
-		return nil, errors.New("no key to seal the cache with")
+		return nil, errors.New("no key to encrypt the cache with")
 	}
 	key, err := s.SealingKey(create)
 	if err != nil {

@@ -12,13 +12,13 @@ const (
 	noteLifetime = 24 * time.Hour
 )
 
-// A Note tells the next holder of an identity's lock why the last one got no token.
+// A Note is an identity's last failure. It tells the next process why the last one got no token.
 type Note struct {
 	At      time.Time `json:"at"`
 	Outcome string    `json:"outcome"`
 	Message string    `json:"message,omitempty"`
 	Hint    string    `json:"hint,omitempty"`
-	// Tag tells whether a reader's settings are the ones that failed.
+	// Tag is a digest of the settings that failed.
 	Tag string `json:"tag"`
 	// Repeats counts the like failures just before this one.
 	Repeats int `json:"repeats,omitempty"`

@@ -45,8 +45,8 @@ type Store struct {
 	Dir string
 	// Seal encrypts what is written, and makes entries in the clear misses.
 	Seal bool
-	// SealingKey returns the 32-byte key of sealed entries, making one first if
-	// create is true. It is called only when an entry is sealed or opened.
+	// SealingKey returns the 32-byte key of encrypted entries, making one first if
+	// create is true. It is called only when an entry is encrypted or decrypted.
 	SealingKey func(create bool) ([]byte, error)
 }
 
@@ -98,7 +98,7 @@ func (s *Store) Check() error {
 		_, untrusted := b.folder()
 		err = cmp.Or(err, ignoreMissing(untrusted))
 	}
-	return cmp.Or(err, s.withLock(sitesDir, func(dir string) error {
+	return cmp.Or(err, s.withLock(serverInfoDir, func(dir string) error {
 		const name = "probe"
 		return cmp.Or(writeFile(dir, name, []byte(name), time.Now()), os.Remove(filepath.Join(dir, name)))
 	}))

@@ -82,11 +82,11 @@ func holdsOnlyLocks(path string) bool {
 	}
 }
 
-// Put files an entry under each of the scopes. A live token that it replaces is retired.
+// Put files an entry under each of the scopes. A live token that it replaces is kept, to be revoked.
 func (w *Writer) Put(e *Entry, scopes ...Key) error {
 	for _, scope := range scopes {
 		if old := w.bucket.read(w.dir(), scope); old != nil && old.Token != e.Token {
-			if err := w.keepRetired(old); err != nil {
+			if err := w.keepReplaced(old); err != nil {
 				return err
 			}
 		}
@@ -105,15 +105,15 @@ func (w *Writer) write(scope Key, e *Entry) error {
 	return writeFile(w.dir(), string(scope)+entrySuffix, data, e.Expires)
 }
 
-func retiredKey(e *Entry) Key { return NewKey("retired", e.Token) }
+func replacedKey(e *Entry) Key { return NewKey("retired", e.Token) }
 
-func (w *Writer) keepRetired(e *Entry) error {
+func (w *Writer) keepReplaced(e *Entry) error {
 	if e.Token == "" || e.Supplied || e.Expired() {
 		return nil
 	}
 	retired := *e
 	retired.Retired, retired.Body = true, nil
-	return w.write(retiredKey(e), &retired)
+	return w.write(replacedKey(e), &retired)
 }
 
 // Retire takes the entries that match out of use, and keeps them for revoking.
@@ -123,7 +123,7 @@ func (w *Writer) Retire(match func(*Entry) bool) error {
 		if e == nil || !match(e) {
 			return nil
 		}
-		if err := w.keepRetired(e); err != nil || scope == retiredKey(e) {
+		if err := w.keepReplaced(e); err != nil || scope == replacedKey(e) {
 			return err
 		}
 		return ignoreMissing(os.Remove(entryPath(dir, scope)))

@@ -31,15 +31,15 @@ type Finding struct {
 	Check  string `json:"check"`
 	Status string `json:"status"`
 	Detail string `json:"detail"`
-	Mend   string `json:"mend,omitempty"`
+	Fix    string `json:"mend,omitempty"`
 }
 
 // A Report collects findings.
 type Report []Finding
 
 // Add records a finding.
-func (r *Report) Add(check, status, detail, mend string) {
-	*r = append(*r, Finding{check, status, detail, mend})
+func (r *Report) Add(check, status, detail, fix string) {
+	*r = append(*r, Finding{check, status, detail, fix})
 }
 
 // Failed reports whether any check failed.
@@ -83,8 +83,8 @@ func (r *Report) Variables(cloud *cloudconfig.Cloud) {
 func (r *Report) Cache(store *cache.Store) {
 	dir, _ := store.Path()
 	if err := store.Check(); errors.Is(err, cache.ErrUntrusted) {
-		why, mend, _ := strings.Cut(err.Error(), "; ")
-		r.Add("cache", Fail, why, mend)
+		why, fix, _ := strings.Cut(err.Error(), "; ")
+		r.Add("cache", Fail, why, fix)
 	} else if err != nil {
 		r.Add("cache", Fail, err.Error(), "set OSC_CACHE_DIR to a folder that you can write")
 	} else {

@@ -67,9 +67,9 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		render(w, http.StatusForbidden, "Not signed in", "The terminal says why.")
 	default:
 		if errors.Is(err, auth.ErrRefused) {
-			h.notify("a sign-in was turned away: " + err.Error() + "; still waiting")
+			h.notify("a sign-in was refused: " + err.Error() + "; still waiting")
 		}
-		render(w, http.StatusBadRequest, "Not signed in", "Turned away: "+err.Error()+". osc is still waiting.")
+		render(w, http.StatusBadRequest, "Not signed in", "Refused: "+err.Error()+". osc is still waiting.")
 		return
 	}
 	close(h.done)

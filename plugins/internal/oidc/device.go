@@ -65,7 +65,7 @@ func (Device) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	return token, err
 }
 
-// deviceCode mends two gaps in the library's request: it has neither the
+// deviceCode fills two gaps in the library's request: it has neither the
 // context nor the client's secret.
 func (p *provider) deviceCode(ctx context.Context, opts []oauth2.AuthCodeOption) (*oauth2.DeviceAuthResponse, error) {
 	limited, cancel := context.WithTimeout(ctx, p.client.Timeout)

@@ -6,12 +6,12 @@ import (
 	"time"
 )
 
-// sitesDir holds public facts about servers, such as vendor profiles, so that a hit needs no network.
-const sitesDir = "sites"
+// serverInfoDir holds public facts about servers, such as vendor profiles, so that a hit needs no network.
+const serverInfoDir = "sites"
 
 // Recall returns the public fact that was kept about a URL, or nil.
 func (s *Store) Recall(url string) []byte {
-	dir, err := s.folder(false, sitesDir)
+	dir, err := s.folder(false, serverInfoDir)
 	if err != nil {
 		return nil
 	}
@@ -21,14 +21,14 @@ func (s *Store) Recall(url string) []byte {
 
 // Remember keeps a public fact about a URL. If it cannot, the fact is fetched again next time.
 func (s *Store) Remember(url string, data []byte) {
-	_ = s.withLock(sitesDir, func(dir string) error {
+	_ = s.withLock(serverInfoDir, func(dir string) error {
 		return writeFile(dir, string(NewKey("url", url))+entrySuffix, data, time.Now())
 	})
 }
 
 // ForgetSites removes all that Remember kept, and returns how many facts there were.
 func (s *Store) ForgetSites() (int, error) {
-	dir, err := s.folder(false, sitesDir)
+	dir, err := s.folder(false, serverInfoDir)
 	if err != nil {
 		return 0, ignoreMissing(err)
 	}
