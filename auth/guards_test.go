@@ -4,15 +4,21 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/gophercloud/gophercloud/v2"
+
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/auth/provider"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/plugins"
@@ -268,4 +274,75 @@ func TestPlainTokenServesNothingUnderEncrypt(t *testing.T) {
 	cloud.Cache.Encrypt = true
 	must(must(auth.NewSession(&cloud, auth.Options{Plugins: plugins.Builtin(), CacheDir: f.dir})).Get(t.Context(), project("id-beta")))
 	f.sent("password", "token")
+}
+
+func (f *fixture) answer(handler http.HandlerFunc) {
+	f.Set(func(s *standin.Settings) {
+		s.Intercept = func(w http.ResponseWriter, r *http.Request) bool { handler(w, r); return true }
+	})
+}
+
+func TestConfiguredCodeIsSentOnce(t *testing.T) {
+	f := newFixture(t)
+	session := sessionFor(t, f.dir, "OS_AUTH_URL="+f.URL, "OS_USERNAME=tom", "OS_AUTH_TYPE=totp", "OS_PASSCODE=000000")
+	for _, want := range []error{auth.ErrRefused, auth.ErrNeedsPerson} {
+		if _, err := session.Token(t.Context()); !errors.Is(err, want) {
+			t.Errorf("got %v, want %v", err, want)
+		}
+	}
+	f.sent("totp")
+}
+
+func TestServerThatLeadsALoginAstray(t *testing.T) {
+	for want, handler := range map[string]http.HandlerFunc{
+		"redirects to https:": func(w http.ResponseWriter, r *http.Request) {
+			http.Redirect(w, r, "https://"+r.Host+r.URL.Path, http.StatusTemporaryRedirect)
+		},
+		"redirects to http:": func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/as-a-get", http.StatusFound) },
+		"no usable X-Subject-Token": func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("X-Subject-Token", "two words")
+			_, _ = io.WriteString(w, catalogReply)
+		},
+		"asks again": func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Openstack-Auth-Receipt", "receipt")
+			w.WriteHeader(http.StatusUnauthorized)
+			_, _ = io.WriteString(w, `{"receipt": {"methods": ["totp"]}, "required_auth_methods": [["totp", "password"]]}`)
+		},
+	} {
+		f := newFixture(t)
+		f.answer(handler)
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+		_, err := f.session("alice", "alice-pw").Token(ctx)
+		if cancel(); !strings.Contains(fmt.Sprint(err), want) || len(f.Requests()) > 2 {
+			t.Errorf("got %v after %d requests, want %q", err, len(f.Requests()), want)
+		}
+	}
+}
+
+func TestFewDeadParentsAreTried(t *testing.T) {
+	f := newFixture(t)
+	session := f.session("alice", "alice-pw")
+	for i := range 6 {
+		f.AddProject(fmt.Sprint("p", i))
+		must(session.Get(t.Context(), project(fmt.Sprint("id-", 5+i))))
+	}
+	for _, token := range f.LiveTokens() {
+		ask(f.Keystone, http.MethodDelete, token)
+	}
+	f.seen = len(f.Requests())
+	must(session.Get(t.Context(), project("id-beta")))
+	f.sent("token", "token", "token", "token", "password", "token")
+}
+
+func TestProviderKeepsTheTokenFromOtherServers(t *testing.T) {
+	f := newFixture(t)
+	client := must(provider.New(t.Context(), f.session("dora", "dora-pw")))
+	abroad := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		if r.Header.Get("X-Auth-Token") != "" {
+			t.Error("the token followed a redirect")
+		}
+	}))
+	defer abroad.Close()
+	f.answer(func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, abroad.URL, http.StatusFound) })
+	must(client.Request(t.Context(), http.MethodGet, f.URL, &gophercloud.RequestOpts{}))
 }

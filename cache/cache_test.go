@@ -2,6 +2,7 @@ package cache
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -151,5 +152,16 @@ func TestWritersLoseNoToken(t *testing.T) {
 	group.Wait()
 	if entries, err := b.List(); len(entries) != 20 || err != nil {
 		t.Errorf("got %d tokens of 20: %v", len(entries), err)
+	}
+}
+
+func TestSharingWaitsForASoleHolder(t *testing.T) {
+	b := newStore(t, false).Bucket(NewKey("me"))
+	w, err := b.Lock(t.Context(), nil)
+	check(t, err)
+	defer w.Unlock()
+	ctx, giveUp := context.WithCancel(t.Context())
+	if _, err := b.Share(ctx, giveUp); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v, want to wait", err)
 	}
 }
