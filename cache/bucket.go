@@ -34,6 +34,9 @@ func (b *Bucket) read(dir string, scope Key) *Entry {
 		return nil
 	}
 	e, _ := b.store.decode(b.place(scope), data)
+	if e != nil && hasTombstone(dir, scope, e) {
+		return nil
+	}
 	return e
 }
 
@@ -114,7 +117,7 @@ func (b *Bucket) remove(consider func(fs.DirEntry) bool, match func(*Entry) bool
 		if e != nil && !match(e) {
 			return nil
 		}
-		err := os.Remove(entryPath(dir, scope))
+		err := discard(dir, scope, e)
 		if err == nil && e != nil {
 			removed = append(removed, e)
 		}

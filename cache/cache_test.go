@@ -119,10 +119,10 @@ func FuzzEntry(f *testing.F) {
 
 func TestReplacedLockFileIsNotHeld(t *testing.T) {
 	path := filepath.Join(t.TempDir(), lockName)
-	lock, err := tryLockFile(path, func(l *flock.Flock) (bool, error) {
+	lock, err := tryLockFile(path, lockMode{try: func(l *flock.Flock) (bool, error) {
 		defer func() { check(t, errors.Join(os.Remove(path), os.WriteFile(path, nil, 0o600))) }()
 		return l.TryLock()
-	})
+	}})
 	if lock != nil || err != nil {
 		t.Errorf("got %v, %v; want no lock, since the next process locks the new file", lock, err)
 	}

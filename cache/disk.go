@@ -75,7 +75,11 @@ func trust(path string, info fs.FileInfo, forbidden fs.FileMode) error {
 
 // readFile reads a regular file, never through a link.
 func readFile(path string) ([]byte, error) {
-	f, err := os.OpenFile(path, os.O_RDONLY|noFollow, 0)
+	var f *os.File
+	err := whenFree(func() (err error) {
+		f, err = os.OpenFile(path, os.O_RDONLY|noFollow, 0)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -114,5 +118,5 @@ func writeFile(dir, name string, data []byte, modified time.Time) (err error) {
 		return err
 	}
 	_ = os.Chtimes(temp, time.Time{}, modified) // only a hint for Sweep
-	return os.Rename(temp, filepath.Join(dir, name))
+	return whenFree(func() error { return os.Rename(temp, filepath.Join(dir, name)) })
 }

@@ -1,6 +1,11 @@
 package cache
 
-import "io/fs"
+import (
+	"errors"
+	"io/fs"
+
+	"golang.org/x/sys/windows"
+)
 
 // Windows has no mode bits. The cache inherits the access list of the user's profile.
 const (
@@ -9,3 +14,11 @@ const (
 )
 
 func isOurs(fs.FileInfo) bool { return true }
+
+func isInUse(err error) bool {
+	return errors.Is(err, windows.ERROR_SHARING_VIOLATION) || errors.Is(err, windows.ERROR_ACCESS_DENIED) || errors.Is(err, windows.ERROR_DELETE_PENDING)
+}
+
+func isRunning(int) bool { return true }
+
+func isWritable(string) bool { return true }

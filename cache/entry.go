@@ -22,6 +22,8 @@ type Entry struct {
 	Supplied bool `json:"supplied,omitempty"`
 	// Retired marks a token that was replaced, and is kept only to be revoked.
 	Retired bool `json:"retired,omitempty"`
+	// SecretDigest is 16 bits of a hash of the secret of an application credential that is given by name.
+	SecretDigest string `json:"secret_digest,omitempty"`
 	// Summary is the JSON that a hit needs. Body is the rest, as compact JSON;
 	// a hit does not parse it, so its size costs little.
 	Summary json.RawMessage `json:"summary,omitempty"`

@@ -2,12 +2,8 @@ package cache
 
 import (
 	"context"
-	"errors"
-	"os"
 	"path/filepath"
 	"time"
-
-	"github.com/gofrs/flock"
 )
 
 const (
@@ -17,28 +13,8 @@ const (
 	quietWait = 150 * time.Millisecond
 )
 
-// A lockMode tries to take a lock in one way.
-type lockMode func(*flock.Flock) (bool, error)
-
-var exclusive, shared lockMode = (*flock.Flock).TryLock, (*flock.Flock).TryRLock
-
-// tryLockFile returns nil if the lock is held. The kernel frees it if its holder dies.
-func tryLockFile(path string, mode lockMode) (*flock.Flock, error) {
-	lock := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR|noFollow))
-	if ok, err := mode(lock); !ok {
-		return nil, err
-	}
-	// Its last holder may have removed the file between our opening and locking it.
-	held, heldErr := lock.Stat()
-	current, currentErr := os.Lstat(path)
-	if heldErr != nil || currentErr != nil || !os.SameFile(held, current) {
-		return nil, lock.Unlock()
-	}
-	return lock, nil
-}
-
 // tryLock takes the lock of a folder, or returns nil if it is held.
-func (s *Store) tryLock(mode lockMode, names ...string) (*flock.Flock, error) {
+func (s *Store) tryLock(mode lockMode, names ...string) (*fileLock, error) {
 	dir, err := s.folder(true, names...)
 	if err != nil {
 		return nil, err
@@ -47,8 +23,8 @@ func (s *Store) tryLock(mode lockMode, names ...string) (*flock.Flock, error) {
 }
 
 // lock waits for the lock of a folder.
-func (s *Store) lock(ctx context.Context, mode lockMode, waiting func(), names ...string) (*flock.Flock, error) {
-	return poll(ctx, waiting, func() (*flock.Flock, error) {
+func (s *Store) lock(ctx context.Context, mode lockMode, waiting func(), names ...string) (*fileLock, error) {
+	return poll(ctx, waiting, func() (*fileLock, error) {
 		if _, err := s.folder(true); err != nil {
 			return nil, err
 		}
@@ -59,7 +35,7 @@ func (s *Store) lock(ctx context.Context, mode lockMode, waiting func(), names .
 }
 
 // poll tries until it has a lock or an error, and calls waiting once if that takes a while.
-func poll(ctx context.Context, waiting func(), try func() (*flock.Flock, error)) (*flock.Flock, error) {
+func poll(ctx context.Context, waiting func(), try func() (*fileLock, error)) (*fileLock, error) {
 	for start := time.Now(); ; {
 		if lock, err := try(); lock != nil || err != nil {
 			return lock, err
@@ -84,5 +60,6 @@ func (s *Store) withLock(name string, job func(dir string) error) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(job(filepath.Dir(lock.Path())), lock.Unlock())
+	defer lock.unlock()
+	return job(filepath.Dir(lock.path))
 }

@@ -6,13 +6,12 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
-
-	"github.com/gofrs/flock"
 )
 
 const (
 	turnSuffix    = ".lock"
 	writeLockName = "write.lock"
+	holderName    = "holder"
 	// maxWriteWait outlasts a writer that is waiting for the keyring.
 	maxWriteWait = 20 * time.Second
 )
@@ -21,14 +20,14 @@ const (
 // a holder of [Bucket.Lock]. It is osc's own plumbing.
 type Shared struct {
 	bucket *Bucket
-	lock   *flock.Flock
+	lock   *fileLock
 }
 
-func (s *Shared) dir() string { return filepath.Dir(s.lock.Path()) }
+func (s *Shared) dir() string { return filepath.Dir(s.lock.path) }
 
 // Release frees the lock, and removes the identity's folder if it holds nothing else.
 func (s *Shared) Release() {
-	_ = s.lock.Unlock()
+	s.lock.unlock()
 	if holdsOnlyLocks(s.dir()) {
 		if w := s.bucket.tryWriter(); w != nil {
 			w.Unlock()
@@ -67,11 +66,28 @@ func (s *Shared) Turns() []Key {
 	return keys
 }
 
+// Holder returns what SetHolder was last given by any process.
+func (s *Shared) Holder() []byte {
+	data, _ := readFile(filepath.Join(s.dir(), holderName))
+	return data
+}
+
+// SetHolder describes the process that is logging in, for those that wait; nil removes that.
+func (s *Shared) SetHolder(data []byte) {
+	path := filepath.Join(s.dir(), holderName)
+	if data == nil {
+		_ = os.Remove(path)
+	} else if f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC|noFollow, 0o600); err == nil {
+		_, _ = f.Write(data) // without it, the waiters only know less
+		_ = f.Close()
+	}
+}
+
 // A Turn is one process's sole right to do one thing for an identity. It is osc's own plumbing.
-type Turn struct{ lock *flock.Flock }
+type Turn struct{ lock *fileLock }
 
 func takeTurn(ctx context.Context, path string, waiting func()) (*Turn, error) {
-	lock, err := poll(ctx, waiting, func() (*flock.Flock, error) { return tryLockFile(path, exclusive) })
+	lock, err := poll(ctx, waiting, func() (*fileLock, error) { return tryLockFile(path, exclusive) })
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +97,6 @@ func takeTurn(ctx context.Context, path string, waiting func()) (*Turn, error) {
 // End lets the next process have the turn. It does nothing to a nil Turn.
 func (t *Turn) End() {
 	if t != nil {
-		_ = os.Remove(t.lock.Path())
-		_ = t.lock.Unlock()
+		t.lock.removeAndUnlock()
 	}
 }

@@ -41,7 +41,8 @@ func (k Key) valid() bool {
 
 // A Store is a cache folder. It is created by the first write.
 type Store struct {
-	// Dir is the folder. If empty it is $OSC_CACHE_DIR, or else ~/.osc.
+	// Dir is the folder. If empty it is $OSC_CACHE_DIR, or else ~/.osc. Where
+	// the home folder is missing, read-only or another user's, a stand-in for it is used.
 	Dir string
 	// Seal encrypts what is written, and makes entries in the clear misses.
 	Seal bool
@@ -55,14 +56,7 @@ func (s *Store) Path() (string, error) {
 	if s.Dir != "" {
 		return s.Dir, nil
 	}
-	if dir := os.Getenv("OSC_CACHE_DIR"); dir != "" {
-		return dir, nil
-	}
-	home, err := os.UserHomeDir()
-	if err != nil {
-		return "", err
-	}
-	return filepath.Join(home, ".osc"), nil
+	return defaultPath()
 }
 
 // Bucket returns the part of the store that belongs to one identity.

@@ -9,14 +9,12 @@ import (
 	"path/filepath"
 	"strings"
 	"time"
-
-	"github.com/gofrs/flock"
 )
 
 // A Writer holds an identity's lock.
 type Writer struct {
 	bucket *Bucket
-	lock   *flock.Flock
+	lock   *fileLock
 }
 
 // Lock waits until nobody else holds the identity's lock. If another holder keeps it for more than
@@ -45,27 +43,32 @@ func (b *Bucket) tryWriter() *Writer {
 	return nil
 }
 
-func (w *Writer) dir() string { return filepath.Dir(w.lock.Path()) }
+func (w *Writer) dir() string { return filepath.Dir(w.lock.path) }
 
 // Unlock frees the lock, and removes the identity's folder if it holds nothing else.
 func (w *Writer) Unlock() {
-	_ = os.Remove(filepath.Join(w.dir(), tempName))
-	if holdsOnlyLocks(w.dir()) {
-		files, _ := os.ReadDir(w.dir())
-		for _, file := range files { // the turns of killed processes
-			if file.Name() != lockName && isLockName(file.Name()) {
-				_ = os.Remove(filepath.Join(w.dir(), file.Name()))
-			}
-		}
-		_ = os.Remove(w.lock.Path())
-		_ = os.Remove(w.dir())
+	if w.lock.flock == nil { // others may be at work here unseen
+		w.lock.unlock()
+		return
 	}
-	_ = w.lock.Unlock()
+	_ = os.Remove(filepath.Join(w.dir(), tempName))
+	if !holdsOnlyLocks(w.dir()) {
+		w.lock.unlock()
+		return
+	}
+	files, _ := os.ReadDir(w.dir())
+	for _, file := range files { // what killed processes have left
+		if file.Name() != lockName && isLockName(file.Name()) {
+			_ = os.Remove(filepath.Join(w.dir(), file.Name()))
+		}
+	}
+	w.lock.removeAndUnlock()
+	_ = os.Remove(w.dir())
 }
 
 func isLockName(name string) bool {
 	key, isTurn := strings.CutSuffix(name, turnSuffix)
-	return name == lockName || name == writeLockName || isTurn && Key(key).valid()
+	return name == lockName || name == writeLockName || name == holderName || isTurn && Key(key).valid()
 }
 
 func holdsOnlyLocks(path string) bool {
@@ -126,7 +129,19 @@ func (w *Writer) Retire(match func(*Entry) bool) error {
 		if err := w.keepReplaced(e); err != nil || scope == replacedKey(e) {
 			return err
 		}
-		return ignoreMissing(os.Remove(entryPath(dir, scope)))
+		return ignoreMissing(discard(dir, scope, e))
+	})
+}
+
+// Update gives a token that is in use a new summary and body, under each of its scopes. It is osc's own plumbing.
+func (w *Writer) Update(fresh *Entry) error {
+	return w.bucket.walk(func(dir string, scope Key, _ fs.DirEntry) error {
+		e := w.bucket.read(dir, scope)
+		if e == nil || e.Token != fresh.Token || e.Retired {
+			return nil
+		}
+		e.Summary, e.Body = fresh.Summary, fresh.Body
+		return w.write(scope, e)
 	})
 }
 
@@ -151,6 +166,7 @@ func (w *Writer) sweep() []*Entry {
 	if note := w.bucket.Note(); note != nil && time.Since(note.At) > noteLifetime {
 		w.SetNote(nil)
 	}
+	sweepTombstones(w.dir())
 	// An entry's modification time is its expiry, so live ones need not be read.
 	expired, _ := w.bucket.remove(func(file fs.DirEntry) bool {
 		info, err := file.Info()
