@@ -31,6 +31,11 @@ type Cloud struct {
 	Cache     CachePolicy
 	// Ignored lists the variables that were set and not taken.
 	Ignored []IgnoredVariable
+	// Warnings are about settings that seem to say who or where to log in, or
+	// what to keep on disk, and that have no effect.
+	Warnings []*Error
+	// Outdated are about settings that work, but should be spelt another way.
+	Outdated []*Error
 
 	settings, nested map[string]Setting
 	generatedFile    string
@@ -63,13 +68,15 @@ func (c *Cloud) interpret(l *layer, env environment) error {
 	}
 	c.settings, c.nested, c.Region = l.settings, l.nested, l.get("region_name")
 	c.AuthTypes = strings.FieldsFunc(l.get("auth_type"), func(r rune) bool { return r == ',' || r == ' ' })
-	var errs [6]error
+	var errs [7]error
 	c.AuthURL, errs[0] = l.authURL()
 	c.Scope, errs[1] = l.scope()
 	c.Interface, errs[2] = l.endpointInterface()
 	c.TLS, errs[3] = l.tls(env)
 	c.Timeout, errs[4] = l.timeout()
 	c.Cache, errs[5] = l.cachePolicy()
+	errs[6] = l.unsupported()
+	c.Warnings, c.Outdated = slices.Concat(c.Warnings, l.warnings, l.ineffective(c.Scope)), l.outdated
 	return cmp.Or(errs[:]...)
 }
 

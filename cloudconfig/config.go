@@ -30,6 +30,8 @@ type Config struct {
 	// env is inherited with any hand-off undone, and origin is what still holds of that.
 	inherited, env environment
 	origin         Origin
+	// outsideWorkDir keeps a clouds-public.yaml there from being read.
+	outsideWorkDir bool
 	files          []*file // in merging order
 }
 
@@ -60,7 +62,7 @@ func Load(opts Options) (*Config, error) {
 	c.env, c.origin = seeThrough(c.inherited, opts)
 	err := c.readFiles()
 	for _, f := range c.files {
-		if g := f.generated(); g != nil {
+		if g := f.generated(); g != nil && !f.unnamed { // anyone can leave a file in a working directory
 			c.env = maps.Clone(c.env)
 			err = c.readBehind(g)
 			break
@@ -122,7 +124,7 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
-	if isUncached(overrides) || isUncached(own) {
+	if isUncached(overrides) || isUncached(own) || isUncached(vars) {
 		sel.Profiles = nil
 	}
 	merged, err := c.profileLayer(ctx, own, sel)
@@ -136,12 +138,16 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 	}
 	if !fromEnv {
 		cloud.Ignored = merged.fillFrom(vars)
+		cloud.Warnings = c.warningsOf(cloud, overrides, sel.Name != "")
 	}
 	merged.settleDomains()
 	if err := merged.override(overrides); err != nil {
 		return nil, err
 	}
 	if err := cloud.interpret(merged, c.env); err != nil {
+		return nil, err
+	}
+	if err := c.checkSecretsStayHome(ctx, cloud, sel); err != nil {
 		return nil, err
 	}
 	return cloud, nil
@@ -166,7 +172,7 @@ func (c *Config) CachePolicy() (CachePolicy, error) {
 func (c *Config) cacheLayer() (*layer, error) {
 	l := newLayer()
 	for _, f := range c.files {
-		if err := l.addCache(f, f.cache); err != nil {
+		if err := cmp.Or(l.addCache(f, f.cache, false), l.addOwn(f, valueOf(f.root, "osc"))); err != nil {
 			return nil, err
 		}
 	}

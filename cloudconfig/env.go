@@ -4,11 +4,20 @@ import (
 	"cmp"
 	"maps"
 	"os"
+	"os/user"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 )
+
+// WithoutVariables is osc's own plumbing. It returns an environment without
+// its OS_* variables, for a program that must not see them.
+func WithoutVariables(environ []string) []string {
+	return slices.DeleteFunc(slices.Clone(environ), func(pair string) bool {
+		return strings.HasPrefix(pair, "OS_") || runtime.GOOS == "windows" && strings.HasPrefix(strings.ToUpper(pair), "OS_")
+	})
+}
 
 type environment map[string]string
 
@@ -28,7 +37,13 @@ func (env environment) home() string {
 	if runtime.GOOS == "windows" {
 		return cmp.Or(env["USERPROFILE"], env["HOME"])
 	}
-	return env["HOME"]
+	home, isSet := env["HOME"]
+	if !isSet { // as for a service; Python looks it up too
+		if account, err := user.Current(); err == nil {
+			return account.HomeDir
+		}
+	}
+	return home
 }
 
 func (env environment) expandHome(path string) string {
@@ -114,7 +129,7 @@ func (l *layer) settles(key string, vars *layer) bool {
 	case l.hasAny(key), key == "profile":
 		return true
 	case in(userKeys):
-		return l.hasAny(userKeys...) || l.hasAny("protocol") && !l.hasAny("auth_type")
+		return l.hasAny(userKeys...) || l.hasAny("application_credential_id") || l.hasAny("protocol") && !l.hasAny("auth_type")
 	case in(userDomainKeys), in(defaultDomainKeys):
 		return l.hasAny(userDomainKeys...) || hasDomainDefault
 	case in(projectDomainKeys):

@@ -20,10 +20,12 @@ type file struct {
 	path   string
 	kind   string // "clouds" or "secure"
 	listed bool   // it is from OS_CLIENT_CONFIG_PATH
-	lossy  bool   // it held bytes that are not UTF-8
-	root   []entry
-	clouds []entry
-	cache  *yaml.Node
+	// unnamed is true if it was found in the working directory, and nobody named it.
+	unnamed bool
+	lossy   bool // it held bytes that are not UTF-8
+	root    []entry
+	clouds  []entry
+	cache   *yaml.Node
 }
 
 // An entry is one key of a mapping.

@@ -67,7 +67,7 @@ func (c *Config) readFiles() error {
 		}
 	}
 	for _, f := range c.files {
-		f.listed = true
+		f.listed, f.unnamed = true, false
 	}
 	dirs := searchDirs(runtime.GOOS, c.env)
 	if err := c.readOne(cmp.Or(c.opts.ConfigFile, c.origin.ConfigFile, c.env[configFileVar]), "clouds", dirs...); err != nil {
@@ -100,7 +100,9 @@ func (c *Config) readListed(path string) error {
 func (c *Config) readOne(named, base string, dirs ...string) (err error) {
 	var f *file
 	if named != "" {
-		f, err = readFile(c.env.expandHome(named))
+		if f, err = readFile(c.env.expandHome(named)); err == nil {
+			f.unnamed = slices.Contains(c.origin.Unnamed, named) && named != c.opts.ConfigFile && named != c.opts.SecureFile
+		}
 	} else {
 		f, err = readFirst(candidates(base, slices.DeleteFunc(slices.Clone(dirs), isMissing)...))
 	}
@@ -117,10 +119,14 @@ func (c *Config) readOne(named, base string, dirs ...string) (err error) {
 // readFirst passes over files that the user may not read, as openstacksdk does.
 func readFirst(paths []string) (*file, error) {
 	for _, path := range paths {
-		if !exists(path) {
+		// An empty one may be where the shell is about to put osc's output.
+		if info, err := os.Stat(path); err != nil || info.Size() == 0 && info.Mode().IsRegular() {
 			continue
 		}
 		if f, err := readFile(path); !errors.Is(err, fs.ErrPermission) {
+			if f != nil {
+				f.unnamed = filepath.Dir(path) == "."
+			}
 			return f, err
 		}
 	}

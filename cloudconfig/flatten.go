@@ -1,6 +1,8 @@
 package cloudconfig
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -33,9 +35,8 @@ func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {
 		case "regions":
 			l.regions, err = f.regions(e.value)
 		case "cache":
-			if e.value.Kind == yaml.MappingNode { // openstacksdk also knows a plain boolean here
-				err = l.addCache(f, e.value)
-			}
+			err = l.addCloudsCache(f, e)
+		case "osc":
 		default:
 			err = l.addEntry(f, e, false)
 		}
@@ -43,7 +44,42 @@ func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {
 			return nil, err
 		}
 	}
-	return l, nil
+	if s := l.settings["auth_type"]; strings.Contains(s.Value, ",") || s.node != nil && s.node.Kind == yaml.SequenceNode {
+		l.outdated = append(l.outdated, &Error{Source: s.Source, Message: "a list in auth_type crashes `openstack`", Hint: "move it to osc: {auth_type: [...]}"})
+	}
+	return l, l.addOwn(f, valueOf(list, "osc"))
+}
+
+// addOwn lays the map "osc" over the cloud. It takes any key, and other tools pass over it.
+func (l *layer) addOwn(f *file, n *yaml.Node) error {
+	list, err := f.mapping(n, "osc")
+	own := newLayer()
+	for _, e := range list {
+		switch key := CanonicalKey(e.key); {
+		case key == "cache" && e.value.Kind == yaml.ScalarNode:
+			e.key = "cache.auth"
+			err = cmp.Or(err, own.addEntry(f, e, false))
+		case key == "cache":
+			err = cmp.Or(err, own.addCache(f, e.value, true))
+		case key == "encrypt", key == "audit", key == "auth":
+			err = cmp.Or[error](err, &Error{Source: f.at(e.line), Message: key + " does not belong directly under osc", Hint: "write osc: {cache: {" + key + ": ...}}"})
+		default:
+			err = cmp.Or(err, own.addEntry(f, e, true))
+		}
+	}
+	l.merge(own)
+	return err
+}
+
+func (l *layer) addCloudsCache(f *file, e entry) error {
+	if e.value.Kind == yaml.MappingNode {
+		l.outdated = append(l.outdated, &Error{Source: f.at(e.line), Message: "a map in a cloud's cache crashes `openstack`", Hint: "move it to osc: {cache: {...}}"})
+		return l.addCache(f, e.value, true)
+	}
+	if on, err := newLayer(Setting{Key: "cache", Value: e.value.Value}).boolean("cache", true); err == nil && !on {
+		l.warnings = append(l.warnings, &Error{Source: f.at(e.line), Message: "cache: false is openstacksdk's, and osc still caches tokens", Hint: "to stop that, set osc: {cache: {auth: false}}"})
+	}
+	return nil
 }
 
 func (l *layer) addAuth(f *file, n *yaml.Node) error {
@@ -62,18 +98,22 @@ func (l *layer) addAuth(f *file, n *yaml.Node) error {
 	return nil
 }
 
-func (l *layer) addCache(f *file, n *yaml.Node) error {
+// addCache reads a map of cache settings. One that is not ours alone also has openstacksdk's keys.
+func (l *layer) addCache(f *file, n *yaml.Node, oursAlone bool) error {
 	list, err := f.mapping(n, "cache")
 	if err != nil {
 		return err
 	}
+	keys := []string{"auth", "encrypt", "audit"}
 	for _, e := range list {
-		if e.key == "auth" || e.key == "encrypt" || e.key == "audit" {
-			value, err := f.text(e.value, "cache."+e.key)
+		if key := strings.ToLower(e.key); slices.Contains(keys, key) {
+			value, err := f.text(e.value, "cache."+key)
 			if err != nil {
 				return err
 			}
-			l.add(Setting{Key: "cache." + e.key, Value: value, Source: f.at(e.line)})
+			l.add(Setting{Key: "cache." + key, Value: value, Source: f.at(e.line)})
+		} else if oursAlone || Nearest(key, keys) != "" || strings.HasPrefix(key, "encrypt") {
+			l.warnings = append(l.warnings, &Error{Source: f.at(e.line), Message: fmt.Sprintf("unknown cache key %q", e.key), Hint: "osc's are auth, encrypt and audit"})
 		}
 	}
 	return nil

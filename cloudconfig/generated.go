@@ -10,10 +10,11 @@ import (
 // names, in place of that one.
 type Generated struct {
 	// These three replace OS_CLIENT_CONFIG_FILE, OS_CLIENT_SECURE_FILE and OS_CLIENT_CONFIG_PATH.
-	ConfigFile string `yaml:"config_file,omitempty"`
-	SecureFile string `yaml:"secure_file,omitempty"`
-	ConfigPath string `yaml:"config_path,omitempty"`
-	NoCache    bool   `yaml:"no_cache,omitempty"`
+	ConfigFile string   `yaml:"config_file,omitempty"`
+	SecureFile string   `yaml:"secure_file,omitempty"`
+	ConfigPath string   `yaml:"config_path,omitempty"`
+	Unnamed    []string `yaml:"unnamed,omitempty"` // see Origin
+	NoCache    bool     `yaml:"no_cache,omitempty"`
 	// Fronts has the address of each cloud whose login only its front may be
 	// able to repeat, and Password is what they take.
 	Fronts   map[string]string `yaml:"fronts,omitempty"`
@@ -32,7 +33,7 @@ func (f *file) generated() *Generated {
 // readBehind reads the user's own files in place of a generated one.
 func (c *Config) readBehind(g *Generated) error {
 	c.files, c.opts.ConfigFile, c.origin.ConfigFile = nil, "", ""
-	c.origin.NoCache = c.origin.NoCache || g.NoCache
+	c.origin.NoCache, c.origin.Unnamed = c.origin.NoCache || g.NoCache, g.Unnamed
 	c.env[configFileVar] = g.ConfigFile
 	c.env[configPathVar] = cmp.Or(c.env[configPathVar], g.ConfigPath)
 	if secure := c.env[secureFileVar]; secure == "" || secure == os.DevNull {

@@ -53,6 +53,8 @@ func CanonicalKey(spelling string) string {
 		return "default_domain_id"
 	case "endpoint_type":
 		return "interface"
+	case "auth_cache": // the Rust osc's
+		return "cache.auth"
 	case "timeout":
 		return "api_timeout"
 	case "authorization_code":

@@ -26,9 +26,10 @@ type Setting struct {
 
 // A layer is what one source says of a cloud, with "auth" flattened into it.
 type layer struct {
-	settings map[string]Setting
-	nested   map[string]Setting // other tools' lists and maps, which have no Value
-	regions  []region
+	settings           map[string]Setting
+	nested             map[string]Setting // other tools' lists and maps, which have no Value
+	regions            []region
+	warnings, outdated []*Error // see Cloud
 }
 
 func newLayer(settings ...Setting) *layer {
@@ -51,6 +52,7 @@ func (l *layer) add(s Setting) {
 func (l *layer) merge(over *layer) {
 	maps.Copy(l.settings, over.settings)
 	maps.Copy(l.nested, over.nested)
+	l.warnings, l.outdated = slices.Concat(l.warnings, over.warnings), slices.Concat(l.outdated, over.outdated)
 	if len(over.regions) > 0 {
 		l.regions = over.regions
 	}

@@ -28,6 +28,8 @@ type Origin struct {
 	FromEnv    bool   `json:"from_env,omitempty"`
 	ConfigFile string `json:"config_file,omitempty"`
 	SecureFile string `json:"secure_file,omitempty"`
+	// Unnamed are those of the two that were only found in the working directory.
+	Unnamed []string `json:"unnamed,omitempty"`
 	// Flags are the settings that flags overrode, by key.
 	Flags map[string]string `json:"flags,omitempty"`
 	// Vars are the OS_* variables that were replaced, less the secret ones.
@@ -53,7 +55,7 @@ func (c *Config) Origin(sel Selection, isPlain func(key string) bool) *Origin {
 	o := &Origin{Flags: map[string]string{}, Vars: map[string]string{}, Given: map[string]string{}, Kept: map[string]string{}}
 	o.NoCache, o.Generated = c.origin.NoCache, c.origin.Generated
 	for name, value := range c.env {
-		if key, ok := strings.CutPrefix(name, "OS_"); ok && value != "" && key != "CLOUD" && (isPlain(CanonicalKey(key)) || isFileVar(name)) {
+		if key, ok := strings.CutPrefix(name, "OS_"); ok && value != "" && key != "CLOUD" && !IsKeyText(value) && (isPlain(CanonicalKey(key)) || isFileVar(name)) {
 			o.Vars[name] = value
 		}
 	}
@@ -71,6 +73,9 @@ func (c *Config) Origin(sel Selection, isPlain func(key string) bool) *Origin {
 		}
 	}
 	for _, f := range c.files {
+		if f.unnamed {
+			o.Unnamed = append(o.Unnamed, f.path)
+		}
 		switch {
 		case f.listed:
 		case f.kind == "clouds":

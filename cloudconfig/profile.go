@@ -52,7 +52,11 @@ func isURL(name string) bool {
 // findProfile looks in clouds-public.yaml, then in the built-in table.
 func (c *Config) findProfile(name string) (*layer, error) {
 	unknown := &ChoiceError{What: "profile", Given: name}
-	f, err := readFirst(candidates("clouds-public", searchDirs(runtime.GOOS, c.env)...))
+	dirs := searchDirs(runtime.GOOS, c.env)
+	if c.outsideWorkDir {
+		dirs = dirs[1:]
+	}
+	f, err := readFirst(candidates("clouds-public", dirs...))
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
+	"fmt"
+	"io/fs"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -13,9 +16,9 @@ import (
 // TLS holds a cloud's TLS settings.
 type TLS struct {
 	Insecure bool
-	// CACert is a PEM file, or a folder of them, that replaces the system's roots.
+	// CACert is a PEM file, a folder of them or PEM text. It replaces the system's roots.
 	CACert string
-	// Cert and Key are the client's PEM files. Cert may hold both.
+	// Cert and Key are the client's PEM files, or PEM text. Cert may hold both.
 	Cert, Key string
 }
 
@@ -29,9 +32,9 @@ func (l *layer) tls(env environment) (TLS, error) {
 	insecure, insecureErr := l.boolean("insecure", false)
 	return TLS{
 		Insecure: insecure || !verify,
-		CACert:   env.expandHome(cacert),
-		Cert:     env.expandHome(l.get("cert")),
-		Key:      env.expandHome(l.get("key")),
+		CACert:   pathOrText(env, cacert),
+		Cert:     pathOrText(env, l.get("cert")),
+		Key:      pathOrText(env, l.get("key")),
 	}, cmp.Or(verifyErr, insecureErr)
 }
 
@@ -46,7 +49,12 @@ func (t TLS) Transport() (*http.Transport, error) {
 		}
 	}
 	if t.Cert != "" {
-		pair, err := tls.LoadX509KeyPair(t.Cert, cmp.Or(t.Key, t.Cert))
+		cert, certErr := readPEM("cert", t.Cert)
+		key, keyErr := readPEM("key", cmp.Or(t.Key, t.Cert))
+		if err := cmp.Or(certErr, keyErr); err != nil {
+			return nil, err
+		}
+		pair, err := tls.X509KeyPair(cert, key)
 		if err != nil {
 			return nil, &Error{Message: "cannot use cert and key: " + err.Error()}
 		}
@@ -68,14 +76,52 @@ func readRoots(path string) (*x509.CertPool, error) {
 			found = pool.AppendCertsFromPEM(pem) || found
 		}
 	} else {
-		pem, err := os.ReadFile(path)
+		pem, err := readPEM("cacert", path)
 		if err != nil {
-			return nil, &Error{Message: "cannot read cacert: " + err.Error()}
+			return nil, err
 		}
 		found = pool.AppendCertsFromPEM(pem)
 	}
 	if !found {
-		return nil, &Error{Message: "cacert " + path + " holds no PEM certificate"}
+		return nil, &Error{Message: describePEM("cacert", path) + " holds no PEM certificate"}
 	}
 	return pool, nil
+}
+
+const pemStart = "-----BEGIN "
+
+// IsPEMText is osc's own plumbing. It reports whether a TLS setting is the text itself, and not a path.
+func IsPEMText(value string) bool { return strings.Contains(value, pemStart) }
+
+// IsKeyText is osc's own plumbing. It reports whether a value may be a private
+// key: as PEM, or as the bare base64 of one.
+func IsKeyText(value string) bool {
+	isBase64 := len(value) >= 64 && strings.Trim(value, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/= \r\n") == ""
+	return strings.Contains(value, "PRIVATE KEY") || isBase64 && (strings.HasPrefix(value, "M") || strings.HasPrefix(value, "LS0t"))
+}
+
+// pathOrText also restores the line breaks that a CI system has written as \n.
+func pathOrText(env environment, value string) string {
+	if IsPEMText(value) {
+		return strings.ReplaceAll(value, `\n`, "\n")
+	}
+	return env.expandHome(value)
+}
+
+func describePEM(key, value string) string {
+	if IsPEMText(value) || IsKeyText(value) {
+		return key
+	}
+	return key + " " + value
+}
+
+func readPEM(key, value string) ([]byte, error) {
+	if IsPEMText(value) {
+		return []byte(value), nil
+	}
+	data, err := os.ReadFile(value)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, &Error{Message: fmt.Sprintf("cannot read %s: %v", describePEM(key, value), pathErr.Err), Hint: "give a PEM file's path, or the PEM text"}
+	}
+	return data, err
 }

@@ -37,7 +37,7 @@ func (c *Config) Written() []Written {
 	var list []Written
 	for _, f := range c.files {
 		for _, e := range f.root {
-			if e.key != "clouds" && !hasAnchor(e.value) {
+			if e.key != "clouds" && e.key != "osc" && e.key != "osc_generated" && !hasAnchor(e.value) {
 				list = append(list, Written{Key: e.key, Value: f.plain(e.value), Secure: f.kind == "secure"})
 			}
 		}

@@ -1,0 +1,63 @@
+package cloudconfig
+
+import (
+	"slices"
+	"strings"
+)
+
+// warningsOf returns one for the variables that say who or where to log in, and
+// that a named cloud did not take. A whole openrc is in plain conflict only with
+// OS_CLOUD: a cloud that a flag or a program names is meant in place of it.
+func (c *Config) warningsOf(cloud *Cloud, overrides *layer, namedByCaller bool) []*Error {
+	if namedByCaller && c.env.formsCloud() {
+		return nil
+	}
+	var names []string
+	for _, v := range cloud.Ignored {
+		key := CanonicalKey(strings.TrimPrefix(v.Name, "OS_"))
+		matters := slices.Contains(slices.Concat(userKeys, bearerKeys, []string{"auth_url", "auth_type", "cache.auth"}), key) ||
+			slices.Contains(targetKeys, key) && !overrides.hasAny(targetKeys...)
+		// What a hand-off replaced was warned of then.
+		if matters && c.inherited[v.Name] == c.env[v.Name] && !c.origin.gave(c.inherited, v.Name) {
+			names = append(names, v.Name)
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return []*Error{{Message: "cloud " + cloud.Name + " has its own settings, and ignores " + strings.Join(names, ", "), Hint: "use a flag to change one, or select no cloud"}}
+}
+
+// ineffective returns warnings for the settings that lose to others, or that osc does not follow.
+func (l *layer) ineffective(scope Scope) []*Error {
+	var warnings []*Error
+	warn := func(key, why, hint string) {
+		if s := l.settings[key]; s.Value != "" {
+			warnings = append(warnings, &Error{Source: s.Source, Message: key + " is ignored, " + why, Hint: hint})
+		}
+	}
+	lost := map[string]bool{
+		"system_scope": !scope.System, "trust_id": scope.TrustID == "",
+		"domain_id": scope.Domain == Ref{}, "domain_name": scope.Domain == Ref{}, "project_id": scope.Unscoped, "project_name": scope.Unscoped,
+	}
+	for _, key := range targetKeys {
+		if lost[key] {
+			warn(key, "since the scope is "+scope.String(), "keep only one scope")
+		}
+	}
+	if strings.HasPrefix(l.get("identity_api_version"), "2") {
+		warn("identity_api_version", "since osc speaks only version 3", "set it to 3")
+	}
+	for _, key := range []string{"endpoint", "url"} {
+		warn(key, "since osc finds services in the catalog", "use <service>_endpoint_override")
+	}
+	return warnings
+}
+
+// unsupported refuses a setting without which osc would give the wrong token.
+func (l *layer) unsupported() error {
+	if s := l.settings["service_provider"]; s.Value != "" {
+		return &Error{Source: s.Source, Message: "service_provider asks for a Keystone-to-Keystone login, which osc cannot make"}
+	}
+	return nil
+}
