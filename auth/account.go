@@ -24,6 +24,10 @@ type account struct {
 	who         Values
 	identity    cache.Key
 	tokens      *tokenstore.Store
+	// With an owner, see [Field.Owner], there are two places for tokens, and
+	// otherTokens is the one not in use. Secrets are stored without the owner.
+	otherTokens     *tokenstore.Store
+	keyringIdentity cache.Key
 }
 
 func newAccount(e *environment, plugin Plugin, isLast bool) *account {
@@ -50,24 +54,51 @@ func (a *account) identify(ctx context.Context) error {
 		slices.ContainsFunc(fields, func(f Field) bool { return f.Name == "user_domain_id" }) {
 		a.who["user_domain_id"] = "default" // as for a configured name
 	}
-	parts := []string{"auth_url", a.cloud.AuthURL, "family", cmp.Or(a.method.Family, a.method.Name)}
-	for _, name := range slices.Sorted(maps.Keys(a.who)) {
-		parts = append(parts, name, a.who[name])
-	}
-	a.identity = cache.NewKey(parts...)
-	a.tokens = &tokenstore.Store{
-		Encrypted: a.cloud.Cache.Encrypt, Now: a.now, Warn: a.warnOfCache,
-		Waiting: func() { a.notifyf("waiting for another process that is logging in to %s", a.title()) },
-	}
-	if !a.cloud.Cache.Disabled {
-		a.tokens.Disk = a.cache.Bucket(a.identity)
+	a.identity = identityOf(a, a.who)
+	a.keyringIdentity, a.tokens = a.identity, a.newStore(a.identity)
+	if owner := ownerOf(a); len(owner) > 0 {
+		maps.Copy(a.who, owner)
+		a.identity = identityOf(a, a.who)
+		a.tokens, a.otherTokens = a.newStore(a.identity), a.tokens
+		if !hasOwnersToken(a, a.tokens) && hasOwnersToken(a, a.otherTokens) {
+			a.tokens, a.otherTokens = a.otherTokens, a.tokens
+		}
 	}
 	return nil
+}
+
+func identityOf(a *account, who Values) cache.Key {
+	parts := []string{"auth_url", a.cloud.AuthURL, "family", cmp.Or(a.method.Family, a.method.Name)}
+	for _, name := range slices.Sorted(maps.Keys(who)) {
+		parts = append(parts, name, who[name])
+	}
+	return cache.NewKey(parts...)
+}
+
+func (a *account) newStore(identity cache.Key) *tokenstore.Store {
+	store := &tokenstore.Store{Encrypted: a.cloud.Cache.Encrypt, Now: a.now, Warn: a.warnOfCache, Waiting: func(holder string) {
+		a.notifyf("waiting for another process that is logging in to %s%s", a.title(), holder)
+	}}
+	if !a.cloud.Cache.Disabled {
+		store.Disk = a.cache.Bucket(identity)
+	}
+	return store
+}
+
+// stores returns each place where the account may have tokens.
+func (a *account) stores() []*tokenstore.Store {
+	if a.otherTokens == nil {
+		return []*tokenstore.Store{a.tokens}
+	}
+	return []*tokenstore.Store{a.tokens, a.otherTokens}
 }
 
 func (a *account) get(ctx context.Context, req Request, mayLogIn bool) (*Token, error) {
 	if err := a.identify(ctx); err != nil {
 		return nil, err
+	}
+	for _, warning := range a.warnings {
+		a.warnf("%v; %s", warning, warning.Hint)
 	}
 	l := newLookup(a, req)
 	t, err := l.find(ctx, mayLogIn)
@@ -88,10 +119,14 @@ func (a *account) explained(err error) error {
 	return exported(err)
 }
 
-func (a *account) purge(event string, match func(*cache.Entry) bool) ([]*cache.Entry, error) {
-	removed, err := a.tokens.Purge(match)
-	a.auditEntries(event, removed)
-	return removed, err
+// purge forgets those of the account's own tokens that match.
+func (a *account) purge(event string, match func(*cache.Entry) bool) (all []*cache.Entry, failure error) {
+	for _, store := range a.stores() {
+		removed, err := store.Purge(func(e *cache.Entry) bool { return ownsEntry(a, e) && match(e) })
+		all, failure = append(all, removed...), cmp.Or(failure, err)
+	}
+	a.auditEntries(event, all)
+	return all, failure
 }
 
 // wasSkipped reports whether the method did not apply when it was last tried with these settings.
@@ -114,7 +149,7 @@ func (a *account) allFields() []Field {
 }
 
 // keyringAccount binds a secret to an identity, whose hash covers auth_url.
-func (a *account) keyringAccount(field string) string { return string(a.identity) + "/" + field }
+func (a *account) keyringAccount(field string) string { return string(a.keyringIdentity) + "/" + field }
 
 // name says who logs in, for messages.
 func (a *account) name() string { return nameIn(a.who) }

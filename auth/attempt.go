@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"slices"
 
 	"github.com/osc/osc/auth/internal/keystone"
 	"github.com/osc/osc/cloudconfig"
@@ -19,6 +20,8 @@ type Attempt struct {
 	scope  cloudconfig.Scope // the one that is wanted in the end
 	// requestID is that of Keystone's last refusal, for the audit log.
 	requestID string
+	// proved is true if the plugin used Prove or Send, and metPerson if it asked for the person.
+	proved, metPerson bool
 }
 
 func newAttempt(a *account, scope cloudconfig.Scope) *Attempt {
@@ -43,10 +46,11 @@ func (a *Attempt) Notify(message string) {
 // Person returns whoever can visit a sign-in page, or [ErrNeedsPerson]. Call
 // it before any work that only a person can finish.
 func (a *Attempt) Person() (Person, error) {
-	if !a.inputs.personPresent() {
+	if !a.inputs.hasPerson() {
 		return nil, errorf(ErrNeedsPerson, "cloud %q needs a sign-in in a browser", a.inputs.cloud.Name)
 	}
-	return a.inputs.opts.Person, nil
+	a.metPerson = true
+	return a.inputs.person, nil
 }
 
 // Validate checks a token with Keystone, and returns what it grants.
@@ -65,12 +69,15 @@ func (a *Attempt) Federate(ctx context.Context, provider, protocol, accessToken 
 // Send logs in with a ready-made "identity" object, and answers a receipt if one comes.
 func (a *Attempt) Send(ctx context.Context, identity json.RawMessage) (*Token, error) {
 	a.inputs.secrets = append(a.inputs.secrets, secretsIn(identity)...)
+	a.proved = true
 	p := &prover{inputs: a.inputs, post: a.post}
-	t, err := a.post(ctx, keystone.Login{Identity: identity, Resend: keystone.ResendNever})
-	if err != nil {
-		return p.goOn(ctx, err, nil)
-	}
-	return t, nil
+	return p.withFreshReceipt(func() (*Token, error) {
+		t, err := p.send(ctx, keystone.Login{Identity: identity, Resend: keystone.ResendNever}, []string{string(identity)})
+		if err != nil {
+			return p.goOn(ctx, err, nil)
+		}
+		return t, nil
+	})
 }
 
 // Prove logs in with the named methods in one request; each must be a
@@ -84,7 +91,8 @@ func (a *Attempt) Prove(ctx context.Context, methods ...string) (*Token, error) 
 			return nil, &cloudconfig.Error{Message: fmt.Sprintf("%q cannot be part of a multifactor login", name)}
 		}
 	}
-	return p.prove(ctx, factors)
+	a.proved = true
+	return p.withFreshReceipt(func() (*Token, error) { return p.prove(ctx, factors) })
 }
 
 // run fills the method's fields, and calls its plugin.
@@ -96,7 +104,7 @@ func (a *Attempt) run(ctx context.Context) (*Token, error) {
 		if keystone.IsExposed(a.AuthURL()) {
 			in.warnf("logging in to %s over plain http: anyone on the way can read the credentials", in.keystone.Host())
 		}
-		t, err = in.plugin.Login(ctx, a)
+		t, err = a.callPlugin(ctx)
 		in.spend(in.method.Fields)
 	}
 	if err != nil {
@@ -106,6 +114,22 @@ func (a *Attempt) run(ctx context.Context) (*Token, error) {
 		return nil, errorf(nil, "the method %s returned no token from Keystone", in.method.Name)
 	}
 	return t, nil
+}
+
+// callPlugin does not give it secrets that were refused before. Where it uses
+// Prove or Send, those know better which secret was at fault.
+func (a *Attempt) callPlugin(ctx context.Context) (*Token, error) {
+	in := a.inputs
+	secrets := append(in.lastingSecrets(in.method.Fields), "plugin")
+	if err := in.throttle.Refused(secrets); err != nil {
+		return nil, err
+	}
+	hasCode := slices.ContainsFunc(in.method.Fields, func(f Field) bool { return f.OneTime && in.values[f.Name] != "" })
+	t, err := in.plugin.Login(ctx, a)
+	if errors.Is(err, ErrRefused) && len(secrets) > 1 && !a.proved && !a.metPerson && !hasCode {
+		in.throttle.Refuse(secrets, notAgain(a.masked(err)))
+	}
+	return t, err
 }
 
 // post sends a login unscoped, so that a wrong password can be told from a wrong scope.

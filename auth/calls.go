@@ -5,7 +5,9 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/osc/osc/auth/internal/keystone"
@@ -19,9 +21,18 @@ const (
 	probeLifetime = 24 * time.Hour
 )
 
+func callIdentity(ctx context.Context, client *keystone.Client, t *Token, method, path string, in, out any) error {
+	err := client.Call(ctx, t.ID, method, path, in, out)
+	// To the token of a deleted credential, Keystone answers 404 and not 401.
+	if wire, ok := errors.AsType[*keystone.Error](err); ok && t.CredentialID != "" && strings.HasPrefix(wire.Reason, "Could not find Application Credential: "+t.CredentialID) {
+		wire.Kind = keystone.ErrDeadToken
+	}
+	return err
+}
+
 func listProjects(ctx context.Context, client *keystone.Client, t *Token) ([]Project, error) {
 	var parsed struct{ Projects []Project }
-	err := client.Call(ctx, t.ID, "GET", "/auth/projects", nil, &parsed)
+	err := callIdentity(ctx, client, t, "GET", "/auth/projects", nil, &parsed)
 	slices.SortFunc(parsed.Projects, func(a, b Project) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.DomainID, b.DomainID))
 	})
@@ -46,7 +57,7 @@ func rescopesScopedTokens(ctx context.Context, e *environment, t *Token) bool {
 		return true
 	}
 	if err == nil && child.ID != t.ID {
-		_ = e.keystone.Revoke(ctx, child.ID) // nobody else has seen it
+		_ = e.keystone.Revoke(ctx, child.ID, "") // nobody else has seen it
 	}
 	policy.Allowed, policy.Seen = err == nil, e.now().UTC()
 	if data, err := json.Marshal(policy); cached && err == nil {
@@ -70,8 +81,8 @@ func askFront(ctx context.Context, a *account, req Request, address, password st
 		Methods []string `json:"methods"`
 		Proof   proof    `json:"osc"`
 	}{[]string{"osc"}, proof{a.identity, password}}
-	l, front := newLookup(a, req), *a.keystone
-	front.AuthURL, front.Trace = address, func(string) {}
+	l, front := newLookup(a, req), a.keystone.At(address)
+	front.Transport = func() (http.RoundTripper, error) { return &http.Transport{DisableKeepAlives: true}, nil } // a trace would show its key
 	t, err := tokenInReply(front.LogIn(ctx, keystone.Login{Identity: identity, Scope: l.scope, Resend: keystone.ResendNever}))
 	if err != nil || !l.usable(t) {
 		return nil

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/http"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -27,13 +28,16 @@ type environment struct {
 	cache    *cache.Store
 	throttle *throttle.Throttle
 
+	// warnings are about the settings. They are given when a token is first wanted.
+	warnings []*cloudconfig.Error
+
 	warned        sync.Map // the warnings that have been given
 	keyringFailed atomic.Bool
 }
 
 func newEnvironment(cloud *cloudconfig.Cloud, opts Options, now func() time.Time) *environment {
 	e := &environment{cloud: cloud, opts: opts, now: now, cache: OpenCache(opts.CacheDir), throttle: &throttle.Throttle{Now: now}}
-	e.cache.Seal = cloud.Cache.Encrypt
+	e.cache.Seal, e.warnings = cloud.Cache.Encrypt, slices.Clip(cloud.Warnings)
 	trace := func(message string) { e.tracef("%s", message) }
 	e.keystone = &keystone.Client{
 		AuthURL: cloud.AuthURL, Timeout: cloud.Timeout, Trace: trace, Now: now,

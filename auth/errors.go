@@ -108,3 +108,8 @@ func requestIDOf(err error) string {
 	}
 	return ""
 }
+
+// notAgain is the error for a secret that is held back, because of an earlier refusal.
+func notAgain(refusal error) error {
+	return errorf(ErrRefused, "%v (not sent again until it changes)", refusal).withHint("correct it, then log in anew with `auth login`")
+}

@@ -70,3 +70,8 @@ func recordFailure(a *account, w *tokenstore.Writer, err error, allConfigured bo
 	}
 	w.SetLastFailure(failure)
 }
+
+// secretDigest tells whether an application credential's secret has changed since a token was got with it.
+func secretDigest(a *account) string {
+	return string(cache.NewKey(string(a.identity), a.configured("application_credential_secret"))[:4])
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"maps"
 	"strings"
+	"time"
 
 	"github.com/osc/osc/cloudconfig"
 )
@@ -12,17 +13,21 @@ import (
 // inputs are the values of one attempt's fields, and where each came from.
 type inputs struct {
 	*account
+	// person is nil if nobody may be asked.
+	person Person
 	values Values
 	// secrets are hidden if a server or a plugin echoes them.
 	secrets []string
 	// searched are the fields that the helper and the keyring were asked for, and typed those that the person was.
 	searched, typed map[string]bool
+	// seededAt has, for each code that was computed from a seed, how far the clock was put ahead.
+	seededAt map[string]time.Duration
 	// sent is true once Keystone has been sent anything.
 	sent bool
 }
 
 func newInputs(a *account) *inputs {
-	in := &inputs{account: a, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
+	in := &inputs{account: a, person: a.opts.Person, seededAt: map[string]time.Duration{}, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
 	maps.Copy(in.values, a.who)
 	for _, f := range a.method.Fields {
 		if f.Secret && f.Identity {
@@ -37,6 +42,32 @@ func askNothing(Field) bool { return false }
 // mayAsk leaves the prompts to the last method of a list, so that the others
 // apply only where they are configured. A one-time code cannot be configured.
 func (in *inputs) mayAsk(f Field) bool { return f.OneTime || in.sent || in.isLast }
+
+func (in *inputs) hasPerson() bool { return in.person != nil && in.person.Present() }
+
+// lastingSecrets returns the values among fields that could lock an account out, if sent again and again.
+func (in *inputs) lastingSecrets(fields []Field) []string {
+	var secrets []string
+	for _, f := range fields {
+		if f.Secret && !f.OneTime && in.values[f.Name] != "" {
+			secrets = append(secrets, in.method.Name, f.Name, in.values[f.Name])
+		}
+	}
+	return secrets
+}
+
+// forgetForRetry clears a field that may be right next time: one that was typed,
+// or a code that was computed before the server's clock was known.
+func (in *inputs) forgetForRetry(f Field) bool {
+	ahead, seeded := in.seededAt[f.Name]
+	if seeded && (in.keystone.ClockAhead()-ahead).Abs() > 5*time.Second {
+		delete(in.searched, f.Name)
+	} else if !f.Secret || !in.typed[f.Name] {
+		return false
+	}
+	delete(in.values, f.Name)
+	return true
+}
 
 // fill gives each field a value from the configuration, the helper or the
 // keyring. For a required one it then asks the person.
@@ -85,14 +116,15 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 	}
 	switch {
 	case f.Seed != nil:
-		return in.generate(ctx, f.Seed)
+		return in.generate(ctx, f)
 	case f.OneTime || f.Identity:
 		return "", nil
 	}
 	return in.keyringSecret(ctx, in.keyringAccount(f.Name)), ctx.Err()
 }
 
-func (in *inputs) generate(ctx context.Context, seed *Seed) (string, error) {
+func (in *inputs) generate(ctx context.Context, f Field) (string, error) {
+	seed := f.Seed
 	secret := in.configured(seed.Name)
 	if secret == "" {
 		secret = in.keyringSecret(ctx, in.keyringAccount(seed.Name))
@@ -100,7 +132,12 @@ func (in *inputs) generate(ctx context.Context, seed *Seed) (string, error) {
 	if secret == "" {
 		return "", ctx.Err()
 	}
-	value, err := seed.Generate(secret)
+	generate := seed.Generate
+	if ahead := in.keystone.ClockAhead(); seed.GenerateAt != nil {
+		in.seededAt[f.Name] = ahead
+		generate = func(secret string) (string, error) { return seed.GenerateAt(secret, in.now().Add(ahead)) }
+	}
+	value, err := generate(secret)
 	if err != nil {
 		return "", &cloudconfig.Error{Source: in.cloud.Setting(seed.Name).Source, Message: err.Error()}
 	}
@@ -108,11 +145,11 @@ func (in *inputs) generate(ctx context.Context, seed *Seed) (string, error) {
 }
 
 func (in *inputs) ask(ctx context.Context, f Field, mayAsk bool) (string, error) {
-	if !mayAsk || !in.personPresent() {
+	if !mayAsk || !in.hasPerson() {
 		return "", errorf(ErrNeedsPerson, "cloud %q needs %s", in.cloud.Name, strings.TrimSuffix(f.Name+" for "+nameIn(in.values), " for "))
 	}
 	in.typed[f.Name] = true
-	return in.opts.Person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
+	return in.person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
 }
 
 // orNotApplicable lets the next method try when this one lacks something and has sent nothing.

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/osc/osc/auth/internal/keystone"
+	"github.com/osc/osc/auth/internal/tokenstore"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 )
@@ -13,59 +15,106 @@ import (
 // maxLogoutRounds bounds a logout beside processes that keep logging in.
 const maxLogoutRounds = 3
 
-// logOut revokes an account's tokens, and then those that rescopes have added
-// meanwhile. It forgets only tokens that it has dealt with.
+// A logout ends the tokens of one account.
+type logout struct {
+	*account
+	farewell *Farewell
+	failure  error
+	// seen has the tokens that were dealt with, and whether each may be forgotten.
+	seen map[string]bool
+}
+
 func logOut(ctx context.Context, a *account, farewell *Farewell) error {
-	w, err := a.tokens.Open(ctx)
+	l := &logout{account: a, farewell: farewell, seen: map[string]bool{}}
+	for _, store := range a.stores() {
+		if err := l.empty(ctx, store); err != nil {
+			return a.explained(err)
+		}
+	}
+	return cmp.Or(l.failure, logOutOfPlugin(ctx, a))
+}
+
+// empty revokes a store's tokens, and then those that rescopes have added
+// meanwhile. It forgets only tokens that it has dealt with.
+func (l *logout) empty(ctx context.Context, store *tokenstore.Store) error {
+	w, err := store.Open(ctx)
 	if err != nil {
-		return a.explained(err)
+		return err
 	}
 	defer w.Close()
-	var failure error
 	for range maxLogoutRounds {
-		if err := w.AwaitRescopes(ctx, a.cloud.Timeout); err != nil {
+		if err := w.AwaitRescopes(ctx, l.cloud.Timeout); err != nil {
 			return err
 		}
-		entries := a.tokens.All()
-		failure = revokeAll(ctx, a, entries, farewell, failure)
+		entries := slices.DeleteFunc(store.All(), func(e *cache.Entry) bool {
+			_, seen := l.seen[e.Token]
+			return seen || !ownsEntry(l.account, e)
+		})
+		l.revokeAll(ctx, entries, store.Get(unscopedKey()))
 		if ctx.Err() != nil {
 			return ctx.Err() // keep the tokens, so that another logout can finish
 		}
-		_, err = a.purge("logout", func(e *cache.Entry) bool {
-			return slices.ContainsFunc(entries, func(done *cache.Entry) bool { return done.Token == e.Token })
-		})
-		if err != nil || len(entries) == 0 {
+		if _, err := l.purge("logout", func(e *cache.Entry) bool { return l.seen[e.Token] || e.Expired() }); err != nil {
+			return err
+		}
+		if len(entries) == 0 {
 			break
 		}
 	}
 	w.SetLastFailure(nil)
-	return cmp.Or(failure, err, logOutOfPlugin(ctx, a))
+	return nil
 }
 
-// revokeAll makes a request for each token, since revoking a parent leaves its children valid.
-func revokeAll(ctx context.Context, a *account, entries []*cache.Entry, farewell *Farewell, failure error) error {
+// revokeAll makes a request for each token, since revoking a parent leaves its
+// children valid. The parent goes last, because it may be needed for them.
+func (l *logout) revokeAll(ctx context.Context, entries []*cache.Entry, parent *cache.Entry) {
+	parent = cmp.Or(parent, &cache.Entry{})
+	if i := slices.IndexFunc(entries, func(e *cache.Entry) bool { return e.Token == parent.Token }); i >= 0 {
+		entries[i], entries[len(entries)-1] = entries[len(entries)-1], entries[i]
+	}
 	for _, e := range entries {
-		var err error
-		switch {
-		case e.Expired():
+		if e.Expired() {
 			continue
-		case e.Supplied:
-			farewell.Supplied++
-			continue
-		case errors.Is(failure, ErrUnavailable): // do not wait for a dead server once for each token
-			err = failure
-		case e.Token == "":
-			err = errorf(nil, "a token is encrypted, and the keyring did not give its key")
-		default:
-			err = a.keystone.Revoke(ctx, e.Token)
 		}
-		if err == nil {
-			farewell.Revoked++
+		if l.seen[e.Token] = true; e.Supplied {
+			l.farewell.Supplied++
+		} else if err := l.revoke(ctx, e, parent.Token); err == nil {
+			l.farewell.Revoked++
 		} else {
-			farewell.NotRevoked, failure = farewell.NotRevoked+1, err
+			l.farewell.NotRevoked, l.failure = l.farewell.NotRevoked+1, err
+			if isLocalFault(err) {
+				l.farewell.Kept, l.seen[e.Token] = l.farewell.Kept+1, false
+			}
 		}
 	}
-	return failure
+}
+
+func (l *logout) revoke(ctx context.Context, e *cache.Entry, parent string) error {
+	switch {
+	case e.Token == "":
+		return errorf(nil, "a token is encrypted, and the keyring did not give its key").withHint("unlock the keyring; or forget the token with `cache purge`")
+	case errors.Is(l.failure, ErrUnavailable): // do not wait for a dead server once for each token
+		return l.failure
+	}
+	err := l.keystone.Revoke(ctx, e.Token, parent)
+	if !errors.Is(err, ErrRefused) {
+		return err
+	}
+	ends := "it ends at " + e.Expires.Local().Format("2006-01-02 15:04 MST")
+	switch t := cmp.Or(tokenInEntry(e), &Token{}); {
+	case t.CredentialID != "":
+		ends += ", or when its owner runs `appcred delete " + t.CredentialID + "`"
+	case t.TrustID != "":
+		ends += ", or when the trust is deleted"
+	case slices.Contains(t.Methods, "password"):
+		ends += ", or when the password is changed"
+	}
+	return errorf(ErrRefused, "%v", err).withHint(ends)
+}
+
+// isLocalFault reports whether a token could be revoked once something here is put right.
+func isLocalFault(err error) bool {
+	return errors.Is(err, keystone.ErrUntrusted) || !errors.Is(err, ErrRefused) && !errors.Is(err, ErrUnavailable)
 }
 
 func logOutOfPlugin(ctx context.Context, a *account) error {

@@ -30,7 +30,7 @@ type lookup struct {
 	life    time.Duration
 	started time.Time
 
-	writer *tokenstore.Writer // nil until the first step has failed
+	writer *tokenstore.Writer // nil until something must be written
 	// dead are the tokens that Keystone has called so, and tried the parents that did not serve.
 	dead, tried []string
 	scopedTries int
@@ -42,13 +42,13 @@ func newLookup(a *account, req Request) *lookup {
 
 // find takes the cheapest step that gives a token.
 func (l *lookup) find(ctx context.Context, mayLogIn bool) (t *Token, err error) {
+	defer func() { l.writer.Close() }()
 	if t, err = l.reuse(ctx); t != nil || err != nil {
 		return t, err
 	}
-	if l.writer, err = l.tokens.Open(ctx); err != nil {
+	if err := l.openWriter(ctx); err != nil {
 		return nil, err
 	}
-	defer l.writer.Close()
 	if l.req.Rejected != "" {
 		l.writer.Replace(l.req.Rejected) // a service's 401 does not prove it dead, so logout must still know it
 	}
@@ -73,19 +73,58 @@ func (l *lookup) find(ctx context.Context, mayLogIn bool) (t *Token, err error) 
 // reuse returns nil, nil if no cached token will do.
 func (l *lookup) reuse(ctx context.Context) (*Token, error) {
 	t := l.cached()
-	if t == nil {
-		return nil, nil
-	}
-	if l.req.Validate {
-		if _, err := l.keystone.Validate(ctx, t.ID); errors.Is(err, keystone.ErrDeadToken) {
-			l.drop(t)
-			return nil, nil
-		} else if err != nil {
+	if t != nil && (l.req.Validate || l.mayBeOfDeletedCredential(t)) {
+		var err error
+		if t, err = l.validate(ctx, t); err != nil {
 			return nil, err
 		}
 	}
-	l.tracef("reuse: cache hit for %s, token %s", l.scope, t)
+	if t != nil {
+		l.tracef("reuse: cache hit for %s, token %s", l.scope, t)
+	}
 	return t, nil
+}
+
+// mayBeOfDeletedCredential looks for signs that a credential which is given by name has been made anew.
+func (l *lookup) mayBeOfDeletedCredential(t *Token) bool {
+	if l.who["application_credential_name"] == "" {
+		return false
+	}
+	failure := l.tokens.LastFailure()
+	return t.secretDigest != "" && t.secretDigest != secretDigest(l.account) || !t.Has(l.statedScope()) || failure != nil && failure.Outcome == refused
+}
+
+// validate returns the token with its present roles and catalog, or nil if it no longer serves.
+func (l *lookup) validate(ctx context.Context, t *Token) (*Token, error) {
+	fresh, err := tokenInReply(l.keystone.Validate(ctx, t.ID))
+	switch {
+	case errors.Is(err, keystone.ErrDeadToken):
+		l.drop(t)
+		return nil, nil
+	case errors.Is(err, keystone.ErrForbidden) && t.TrustID != "":
+		return t, nil // an impersonating trust's may not ask about itself, and a trust's roles are fixed
+	case err != nil:
+		return nil, err
+	case fresh.grantsSameAs(t):
+		return t, nil
+	}
+	if err := l.openWriter(ctx); err != nil {
+		return nil, err
+	}
+	if fresh.Scope() != t.Scope() { // it was renamed, and the old name may be another project's by now
+		l.dead = append(l.dead, t.ID)
+		l.writer.Replace(t.ID)
+		return nil, nil
+	}
+	l.writer.Update(fresh.entry(l.labelsOf(fresh)))
+	return fresh, nil
+}
+
+func (l *lookup) openWriter(ctx context.Context) (err error) {
+	if l.writer == nil {
+		l.writer, err = l.tokens.Open(ctx)
+	}
+	return err
 }
 
 // inScopeLock gets a token while nobody else is getting one for the scope, unless someone just has.
@@ -124,6 +163,8 @@ func (l *lookup) rescope(ctx context.Context) (*Token, error) {
 			if isScoped {
 				l.scopedTries = maxScopedParents // nor can any other scoped one
 			}
+		case err == nil && !l.usable(parent) && !l.usable(t):
+			l.scopedTries = maxScopedParents // this Keystone adds no life
 		default:
 			return t, err
 		}
@@ -159,14 +200,40 @@ func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) e
 	return refusal
 }
 
-// logIn returns nil, nil if another process has logged in meanwhile.
+// logIn waits its turn to log in. It returns nil, nil if another process has logged in meanwhile.
 func (l *lookup) logIn(ctx context.Context) (*Token, error) {
-	unlock, err := l.writer.LockLogin(ctx)
+	for triedAlone := false; ; triedAlone = true {
+		turn, err := l.writer.LockLogin(ctx)
+		if turn != nil {
+			defer turn.End()
+			return l.logInNow(ctx, watched(l.opts.Person, turn))
+		}
+		if err != nil || l.hasNewToken() {
+			return nil, err
+		}
+		// The holder is at a prompt or stopped, so a login that needs no person goes ahead.
+		if !triedAlone {
+			t, err := l.logInAlone(ctx)
+			if lacksPerson := errors.Is(err, ErrNeedsPerson) || errors.Is(err, ErrNotApplicable) && l.personPresent(); !lacksPerson {
+				return t, err
+			}
+		}
+	}
+}
+
+func (l *lookup) logInAlone(ctx context.Context) (*Token, error) {
+	unlock, err := l.writer.LockScope(ctx, cache.NewKey("turn", "unattended"), l.cloud.Timeout)
 	if err != nil {
 		return nil, err
 	}
 	defer unlock()
-	if l.cached() != nil || l.nextParent() != nil {
+	return l.logInNow(ctx, nil)
+}
+
+func (l *lookup) hasNewToken() bool { return l.cached() != nil || l.nextParent() != nil }
+
+func (l *lookup) logInNow(ctx context.Context, person Person) (*Token, error) {
+	if l.hasNewToken() {
 		return nil, nil
 	}
 	if err := cmp.Or(sharedFailure(l.account, l.started, ErrUnavailable, unavailable), sharedFailure(l.account, l.started, ErrRefused, refused)); err != nil {
@@ -174,9 +241,16 @@ func (l *lookup) logIn(ctx context.Context) (*Token, error) {
 	}
 	l.auditEntries("expiry", l.writer.Sweep())
 	attempt := newAttempt(l.account, l.scope)
+	attempt.inputs.person = person
 	t, err := attempt.run(ctx)
+	if err == nil && !owns(l.account, t) {
+		_ = l.keystone.Revoke(ctx, t.ID, "") // nobody else has seen it
+		return nil, errorf(ErrRefused, "%s", describeUsers(l.account, t)).withHint("sign out at the identity provider, and then in as that user")
+	}
 	if err != nil {
-		recordFailure(l.account, l.writer, err, len(attempt.inputs.searched) == 0)
+		if person != nil || !errors.Is(err, ErrNotApplicable) || !l.personPresent() {
+			recordFailure(l.account, l.writer, err, len(attempt.inputs.searched) == 0)
+		}
 		l.auditRefusal(err, attempt.requestID)
 		return nil, err
 	}
@@ -188,6 +262,9 @@ func (l *lookup) logIn(ctx context.Context) (*Token, error) {
 func (l *lookup) keepLogin(t *Token) {
 	entry, keys := t.entry(l.labelsOf(t)), append(keysOf(t), scopeKey(t.Scope()))
 	entry.Supplied = l.method.Scoping == Supplied
+	if l.who["application_credential_name"] != "" {
+		entry.SecretDigest = secretDigest(l.account)
+	}
 	if l.method.Scoping != Rescoped {
 		keys = append(keys, defaultKey())
 	}
@@ -219,12 +296,14 @@ func (l *lookup) accept(t *Token) error {
 		}
 		l.warnf("even a new token lasts only %s, less than the minimum lifetime of %s", left, l.life)
 	}
+	warnOfSurprises(l.account, t, l.req.Scope == nil && !l.req.anyScope)
 	return nil
 }
 
 // cached returns the token that reuse would give, without asking Keystone.
 func (l *lookup) cached() *Token {
-	if t := l.usableAt(l.key()); t != nil || !l.req.anyScope {
+	// An impersonating trust's token cannot list projects.
+	if t := l.usableAt(l.key()); t != nil && t.TrustID == "" || !l.req.anyScope {
 		return t
 	}
 	return l.usableAt(unscopedKey())
@@ -241,13 +320,17 @@ func (l *lookup) nextParent() *Token {
 		}
 		return nil
 	}
-	if t := l.usableAt(unscopedKey()); isNew(t) {
+	serves := func(t *Token) bool {
+		// Older Keystones give a federated token a new life when it is rescoped.
+		return isNew(t) && (l.usable(t) || t.Provider != "" && !l.req.anyScope && l.trusts(t) && t.lasts(0, l.now()))
+	}
+	if t := tokenInEntry(l.tokens.Get(unscopedKey())); serves(t) {
 		return t
 	}
 	var best *Token
 	for _, e := range l.tokens.InUse() {
 		t := tokenInEntry(e)
-		if isNew(t) && l.usable(t) && !t.delegated() && !t.System && l.scopedTries < maxScopedParents && (best == nil || t.Expires.After(best.Expires)) {
+		if serves(t) && !t.delegated() && !t.System && l.scopedTries < maxScopedParents && (best == nil || t.Expires.After(best.Expires)) {
 			best = t
 		}
 	}
@@ -262,7 +345,11 @@ func (l *lookup) usableAt(key cache.Key) *Token {
 }
 
 func (l *lookup) usable(t *Token) bool {
-	return !l.req.Renew && t.lasts(l.life, l.now()) && t.ID != l.req.Rejected && !slices.Contains(l.dead, t.ID)
+	return t.lasts(l.life, l.now()) && l.trusts(t)
+}
+
+func (l *lookup) trusts(t *Token) bool {
+	return !l.req.Renew && t.ID != l.req.Rejected && !slices.Contains(l.dead, t.ID) && owns(l.account, t)
 }
 
 // drop forgets a token that Keystone has called dead.

@@ -14,6 +14,7 @@ func choosePlugins(e *environment) ([]Plugin, error) {
 		name, why := inferMethod(e)
 		e.tracef("no auth_type: using %s, %s", name, why)
 		names = []string{name}
+		warnOfUnusedCredential(e, name)
 	}
 	plugins := make([]Plugin, len(names))
 	for i, name := range names {
@@ -58,4 +59,14 @@ func findPlugin(opts Options, name string) (Plugin, error) {
 		unknown.Choices = append(unknown.Choices, "v3"+plugin.Describe().Name)
 	}
 	return nil, unknown
+}
+
+// warnOfUnusedCredential is for a cloud that holds two, and does not say which is meant.
+func warnOfUnusedCredential(e *environment, chosen string) {
+	for _, key := range []string{"application_credential_id", "application_credential_name", "token", "access_token"} {
+		plugin := builtin(e.opts, chosen)
+		if s := e.cloud.Setting(key); s.Value != "" && plugin != nil && !slices.ContainsFunc(plugin.Describe().Fields, func(f Field) bool { return f.Name == key }) {
+			e.warnings = append(e.warnings, &cloudconfig.Error{Source: s.Source, Message: key + " is ignored, since the method is " + chosen, Hint: "set auth_type to say which is meant"})
+		}
+	}
 }

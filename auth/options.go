@@ -71,11 +71,13 @@ type Project struct {
 	Description string `json:"description"`
 }
 
-// A Farewell counts what [Session.Logout] did with the live tokens. All were forgotten.
+// A Farewell counts what [Session.Logout] did with the live tokens.
 type Farewell struct {
 	// Revoked includes tokens that Keystone had revoked already.
 	Revoked    int `json:"revoked"`
 	NotRevoked int `json:"not_revoked"`
+	// Kept counts those of NotRevoked that are still cached. All others were forgotten.
+	Kept int `json:"kept,omitempty"`
 	// Supplied tokens are the user's own, and are left valid.
 	Supplied int `json:"supplied"`
 }

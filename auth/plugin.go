@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 )
 
 // A Plugin is a login method. It never prompts and reads no configuration: the
@@ -81,6 +82,10 @@ type Field struct {
 	// Identity fields say who logs in. They are hashed into the cache's
 	// identity, and so are needed even for a hit.
 	Identity bool
+	// Owner is for "username" and "user_id", where the person is free to sign in as
+	// anyone. Only the named user's tokens are then accepted. It joins the
+	// identity, but tokens and secrets that were stored without it still serve.
+	Owner bool
 	// Unless names keys that, if configured, make this field needless.
 	Unless []string
 	// Seed, if set, can stand in for the field.
@@ -92,6 +97,8 @@ type Seed struct {
 	Name string
 	// Generate returns the field's present value. Its errors must not quote the seed.
 	Generate func(seed string) (string, error)
+	// GenerateAt, if set, is used instead, and is given the server's time.
+	GenerateAt func(seed string, at time.Time) (string, error)
 }
 
 func (f Field) needless(lookup func(key string) string) bool {

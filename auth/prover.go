@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -26,6 +27,32 @@ type prover struct {
 	receipt keystone.Receipt
 }
 
+// withFreshReceipt starts a login again, once, if its receipt expires at a prompt.
+func (p *prover) withFreshReceipt(logIn func() (*Token, error)) (*Token, error) {
+	t, err := logIn()
+	if errors.Is(err, keystone.ErrReceiptExpired) {
+		p.notifyf("%v; starting again", err)
+		p.receipt = keystone.Receipt{}
+		maps.DeleteFunc(p.searched, func(name string, _ bool) bool { return p.values[name] == "" })
+		t, err = logIn()
+	}
+	return t, exported(err)
+}
+
+// send makes a request, unless its secrets have been refused before.
+func (p *prover) send(ctx context.Context, login keystone.Login, secrets []string) (*Token, error) {
+	if err := p.throttle.Refused(secrets); err != nil {
+		return nil, err
+	}
+	t, err := p.post(ctx, login)
+	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) && !errors.Is(err, keystone.ErrReceiptExpired) {
+		held := *wire
+		held.Reason = cmp.Or(wire.Reason, "the secret was refused") + ", and is not sent again until it changes"
+		p.throttle.Refuse(secrets, &held)
+	}
+	return t, err
+}
+
 func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 	var heldBack []factor // sent in a refused request, and not since
 	var refusedValues Values
@@ -36,24 +63,33 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 		}
 		retypedAlike := maps.Equal(p.values, refusedValues)
 		refusedValues = maps.Clone(p.values)
-		t, err := p.post(ctx, keystone.Login{Identity: p.identityOf(factors), Receipt: p.receipt.ID, Resend: resendFor(fields)})
+		secrets := p.lastingSecrets(fields)
+		if slices.ContainsFunc(fields, func(f Field) bool { return f.OneTime && p.typed[f.Name] }) {
+			secrets = nil // the code is the likelier to be wrong, and a person is watching
+		}
+		t, err := p.send(ctx, keystone.Login{Identity: p.identityOf(factors), Receipt: p.receipt.ID, Resend: resendFor(fields)}, secrets)
 		p.spend(fields)
 		_, isReceipt := errors.AsType[*keystone.Receipt](err)
 		switch {
 		case err == nil:
 			return t, nil
 		case isReceipt && retypedAlike && len(heldBack) > 0:
-			return nil, p.refusal("", heldBack) // what was typed was right all along
+			err := p.refusal("", heldBack) // what was typed was right all along
+			p.throttle.Refuse(p.lastingSecrets(fieldsOf(heldBack)), notAgain(err))
+			return nil, err
 		case !errors.Is(err, keystone.ErrWrongSecret):
 			return p.goOn(ctx, err, factors)
 		}
 		// Keystone does not say which factor was wrong. What was typed goes
 		// again alone, so that a configured password is not tried over and over.
-		typed, untyped := p.forgetTyped(factors)
-		if len(typed) == 0 || try == maxTyped {
+		again, others := p.forgetForRetry(factors)
+		if len(again) == 0 || try == maxTyped {
 			return p.goOn(ctx, err, factors)
 		}
-		factors, heldBack = typed, append(heldBack, untyped...)
+		if len(others) > 0 {
+			p.throttle.Refuse(secrets, nil) // which of them was wrong is still to be seen
+		}
+		factors, heldBack = again, append(heldBack, others...)
 		p.notifyf("%s refused that; try again (%d of %d)", p.keystone.Host(), try+1, maxTyped)
 	}
 }
@@ -63,10 +99,10 @@ func (p *prover) goOn(ctx context.Context, err error, sent []factor) (*Token, er
 	if receipt, ok := errors.AsType[*keystone.Receipt](err); ok {
 		return p.answer(ctx, receipt)
 	}
-	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) {
+	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) && !errors.Is(err, keystone.ErrReceiptExpired) {
 		return nil, p.refusal(wire.Reason, sent)
 	}
-	return nil, exported(err)
+	return nil, err
 }
 
 // answer picks a rule of a receipt, one that needs no prompt if there is any, and goes on with it.
@@ -127,18 +163,16 @@ func (p *prover) factorNamed(name string) (factor, bool) {
 	return factor{f, plugin.Describe()}, true
 }
 
-// forgetTyped clears the secrets that a person typed, and sorts the factors by whether they had one.
-func (p *prover) forgetTyped(factors []factor) (typed, untyped []factor) {
+// forgetForRetry sorts the factors by whether they are worth another try.
+func (p *prover) forgetForRetry(factors []factor) (again, others []factor) {
 	for _, f := range factors {
-		i := slices.IndexFunc(f.method.Fields, func(field Field) bool { return field.Secret && p.typed[field.Name] })
-		if i < 0 {
-			untyped = append(untyped, f)
-			continue
+		if slices.ContainsFunc(f.method.Fields, p.inputs.forgetForRetry) {
+			again = append(again, f)
+		} else {
+			others = append(others, f)
 		}
-		delete(p.values, f.method.Fields[i].Name)
-		typed = append(typed, f)
 	}
-	return typed, untyped
+	return again, others
 }
 
 func (p *prover) identityOf(factors []factor) any {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
@@ -114,12 +115,12 @@ func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
 	if err := a.identify(ctx); err != nil {
 		return nil, err
 	}
-	l, status := newLookup(a, req), &Status{Next: Login, Entries: a.tokens.All()}
+	l, status := newLookup(a, req), &Status{Next: Login, Entries: slices.DeleteFunc(a.tokens.All(), func(e *cache.Entry) bool { return !ownsEntry(a, e) })}
 	if t := l.cached(); t != nil {
 		status.Next = Reuse
 		return status, l.accept(t)
 	}
-	if l.nextParent() != nil {
+	if parent := l.nextParent(); parent != nil && l.usable(parent) {
 		status.Next = Rescope
 	}
 	return status, nil
@@ -149,11 +150,12 @@ func (s *Session) Transport() (http.RoundTripper, error) { return s.env.keystone
 // CallIdentity calls the Identity API with a token. The path is relative to
 // /v3; in, if not nil, is sent as JSON, and the reply is decoded into out.
 func (s *Session) CallIdentity(ctx context.Context, t *Token, method, path string, in, out any) error {
-	return exported(s.env.keystone.Call(ctx, t.ID, method, path, in, out))
+	return exported(callIdentity(ctx, s.env.keystone, t, method, path, in, out))
 }
 
 // Logout revokes every live token that was obtained for the session's
-// identities, and forgets them all, even if some could not be revoked.
+// identities, and forgets them, even if some could not be revoked. Only after a
+// fault on this machine, which can be fixed, does it keep those.
 func (s *Session) Logout(ctx context.Context) (Farewell, error) {
 	accounts, err := s.knownAccounts(ctx)
 	var farewell Farewell

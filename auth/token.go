@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -37,9 +38,10 @@ type Token struct {
 	Provider string `json:"identity_provider,omitempty"`
 	Protocol string `json:"protocol,omitempty"`
 
-	body      json.RawMessage
-	obtained  time.Time
-	requestID string
+	body         json.RawMessage
+	obtained     time.Time
+	requestID    string
+	secretDigest string
 }
 
 // Owned is a user or a project, with the domain that it belongs to.
@@ -124,6 +126,15 @@ func (t *Token) lasts(life time.Duration, now time.Time) bool {
 	return t.Expires.Sub(now) >= life && t.obtained.Sub(now) < time.Minute
 }
 
+// grantsSameAs compares the scope, the roles and the catalog, which can all change during a token's life.
+func (t *Token) grantsSameAs(other *Token) bool {
+	return t.Scope() == other.Scope() && sameSet(t.Roles, other.Roles) && sameSet(t.Endpoints(), other.Endpoints())
+}
+
+func sameSet[T comparable](a, b []T) bool {
+	return len(a) == len(b) && !slices.ContainsFunc(a, func(item T) bool { return !slices.Contains(b, item) })
+}
+
 func (t *Token) userName() string { return cmp.Or(t.User.Name, t.User.ID) }
 
 func (t *Token) entry(labels cache.Labels) *cache.Entry {
@@ -136,7 +147,7 @@ func tokenInEntry(e *cache.Entry) *Token {
 	if e == nil || !keystone.IsTokenText(e.Token) {
 		return nil
 	}
-	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body}
+	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body, secretDigest: e.SecretDigest}
 	if json.Unmarshal(e.Summary, t) != nil {
 		return nil
 	}

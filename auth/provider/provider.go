@@ -40,10 +40,6 @@ func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClien
 	if err != nil {
 		return nil, err
 	}
-	catalog, err := result.ExtractServiceCatalog()
-	if err != nil {
-		return nil, err
-	}
 	client.ReauthFunc = func(ctx context.Context) error {
 		token, err := session.Get(ctx, auth.Request{Rejected: client.Token()})
 		if err != nil {
@@ -64,15 +60,34 @@ func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClien
 		// The locator is given no context, and outlives the one that New was given.
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cloud.Timeout)
 		defer cancel()
-		for _, choice := range choices(opts, service) {
-			address, err := openstack.V3Endpoint(ctx, client, catalog, choice)
-			if _, missing := errors.AsType[*gophercloud.ErrEndpointNotFound](err); !missing {
-				return address, err
+		address, err := locate(ctx, client, first, choices(opts, service))
+		if _, missing := errors.AsType[*gophercloud.ErrEndpointNotFound](err); missing {
+			// The service may be newer than the cached catalog.
+			if fresh, validateErr := session.Get(ctx, auth.Request{Validate: true}); validateErr == nil {
+				return locate(ctx, client, fresh, choices(opts, service))
 			}
 		}
-		return "", &gophercloud.ErrEndpointNotFound{}
+		return address, err
 	}
 	return client, client.SetTokenAndAuthResult(result)
+}
+
+func locate(ctx context.Context, client *gophercloud.ProviderClient, token *auth.Token, choices []gophercloud.EndpointOpts) (string, error) {
+	result, err := resultOf(token)
+	if err != nil {
+		return "", err
+	}
+	catalog, err := result.ExtractServiceCatalog()
+	if err != nil {
+		return "", err
+	}
+	for _, choice := range choices {
+		address, err := openstack.V3Endpoint(ctx, client, catalog, choice)
+		if _, missing := errors.AsType[*gophercloud.ErrEndpointNotFound](err); !missing {
+			return address, err
+		}
+	}
+	return "", &gophercloud.ErrEndpointNotFound{}
 }
 
 // choices returns the searches to make in the catalog, the best first. What opts

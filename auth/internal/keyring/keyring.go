@@ -31,7 +31,12 @@ var (
 
 // Get returns the secret stored under account.
 func Get(ctx context.Context, account string) (string, error) {
-	return limited(ctx, readLimit, func() (string, error) { return keyring.Get(service, account) })
+	return limited(ctx, readLimit, func() (string, error) {
+		if isKnownAbsent(account) {
+			return "", ErrNotFound
+		}
+		return keyring.Get(service, account)
+	})
 }
 
 // Set stores a secret under account.

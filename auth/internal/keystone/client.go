@@ -3,13 +3,16 @@
 package keystone
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/osc/osc/cloudconfig"
@@ -48,6 +51,16 @@ type Client struct {
 	Transport func() (http.RoundTripper, error)
 	Trace     func(message string)
 	Now       func() time.Time
+
+	clockAhead atomic.Int64 // of the server, at its last reply
+}
+
+// ClockAhead returns how far the server's clock was ahead of ours at its last reply.
+func (c *Client) ClockAhead() time.Duration { return time.Duration(c.clockAhead.Load()) }
+
+// At returns a client with the same settings for another address.
+func (c *Client) At(authURL string) *Client {
+	return &Client{AuthURL: authURL, Timeout: c.Timeout, Transport: c.Transport, Trace: c.Trace, Now: c.Now}
 }
 
 // Host names the server in messages.
@@ -78,6 +91,8 @@ func (c *Client) LogIn(ctx context.Context, login Login) (*Token, error) {
 		return nil, r.receipt()
 	case r.status == http.StatusUnauthorized && r.reason() == "":
 		return nil, r.errorf(ErrWrongSecret, "%s refused the login", r.host)
+	case login.Receipt != "" && strings.HasPrefix(r.reason(), "Could not find auth receipt"):
+		return nil, r.errorf(ErrReceiptExpired, "the login took longer than %s allows", r.host)
 	case r.says(http.StatusUnauthorized, http.StatusForbidden),
 		r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find"): // a deleted application credential
 		return nil, r.errorf(ErrRefused, "%s refused the login%s", r.host, r.because())
@@ -135,30 +150,59 @@ func (c *Client) Validate(ctx context.Context, id string) (*Token, error) {
 	if !IsTokenText(id) {
 		return nil, errorf(ErrDeadToken, "the token is empty, or holds characters that no token has")
 	}
-	r, err := c.send(ctx, selfRequest(http.MethodGet, id))
+	r, err := c.send(ctx, subjectRequest(http.MethodGet, id, id))
 	switch {
 	case err != nil:
 		return nil, err
 	case r.says(http.StatusUnauthorized, http.StatusNotFound):
 		return nil, r.errorf(ErrDeadToken, "%s refused the token: it is expired, revoked or another cloud's", r.host)
 	case r.says(http.StatusForbidden):
-		return nil, r.errorf(ErrRefused, "%s does not let the token be validated%s", r.host, r.because())
+		return nil, r.errorf(ErrForbidden, "%s does not let the token be validated%s", r.host, r.because())
 	}
 	return r.token(id)
 }
 
-// Revoke ends one token. The tokens that were rescoped from it stay valid.
-func (c *Client) Revoke(ctx context.Context, id string) error {
-	r, err := c.send(ctx, selfRequest(http.MethodDelete, id))
+// Revoke ends one token, and returns nil only if that is known to have worked.
+// The tokens that were rescoped from it stay valid. parent is the user's
+// unscoped token, or empty; it is used where a token cannot act on itself.
+func (c *Client) Revoke(ctx context.Context, id, parent string) error {
+	r, err := c.send(ctx, subjectRequest(http.MethodDelete, id, id))
+	if err == nil && r.says(http.StatusForbidden) && parent != "" { // an impersonating trust's
+		r, err = c.send(ctx, subjectRequest(http.MethodDelete, id, parent))
+		if err == nil && r.says(http.StatusUnauthorized) {
+			return r.errorf(ErrForbidden, "%s refused to revoke a token", r.host)
+		}
+	}
 	switch {
 	case err != nil:
 		return err
-	case r.ok() && !r.isPage(), r.says(http.StatusUnauthorized, http.StatusNotFound):
+	case r.ok() && !r.isPage():
 		return nil
 	case r.says(http.StatusForbidden):
-		return r.errorf(ErrRefused, "%s refused to revoke a token%s", r.host, r.because())
+		return r.errorf(ErrForbidden, "%s refused to revoke a token%s", r.host, r.because())
+	case r.says(http.StatusNotFound): // also its answer for a live token that has access rules
+		if _, err := c.Validate(ctx, id); !errors.Is(err, ErrDeadToken) {
+			return cmp.Or[error](err, r.errorf(ErrForbidden, "%s will not revoke a token, which stays valid", r.host))
+		}
+		return nil
+	case r.says(http.StatusUnauthorized):
+		return c.confirmDead(ctx, id, parent)
 	}
 	return r.unexpected()
+}
+
+// confirmDead tells a revoked token from one that has only lost its roles, and
+// would work again with them. That takes a live parent. Without one, the user's
+// tokens have all been revoked, as a change of password does.
+func (c *Client) confirmDead(ctx context.Context, id, parent string) error {
+	if parent == "" || parent == id {
+		return nil
+	}
+	r, err := c.send(ctx, subjectRequest(http.MethodGet, id, parent))
+	if err == nil && r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find token") {
+		return r.errorf(ErrScopeRefused, "%s cannot revoke a token whose roles were removed, and would accept it again if they came back", r.host)
+	}
+	return err
 }
 
 // Call makes any other call with a token. in, if not nil, is sent as JSON, and the reply is decoded into out.
@@ -230,6 +274,7 @@ func (c *Client) sendOnce(ctx context.Context, client *http.Client, req request)
 	}
 	defer resp.Body.Close()
 	r := &reply{method: req.method, host: c.Host(), status: resp.StatusCode, header: resp.Header, received: c.Now(), secrets: req.secrets}
+	c.clockAhead.Store(int64(r.clockAhead(time.Time{}, time.Time{})))
 	if r.body, err = io.ReadAll(io.LimitReader(resp.Body, maxReplySize+1)); len(r.body) > maxReplySize {
 		return nil, errorf(ErrUnavailable, "the reply from %s is larger than 16 MiB", r.host)
 	}

@@ -12,6 +12,8 @@ import (
 var (
 	// ErrUnavailable means that Keystone did not answer, or that something else did.
 	ErrUnavailable = errors.New("unavailable")
+	// ErrUntrusted means that the server's certificate was not accepted.
+	ErrUntrusted = fmt.Errorf("untrusted, so %w", ErrUnavailable)
 	// ErrMalformed means that a login was turned away before its credentials were judged.
 	ErrMalformed = fmt.Errorf("request %w", ErrUnavailable)
 	// ErrRefused means that Keystone said no. Each of the rest is one too.
@@ -22,6 +24,10 @@ var (
 	ErrDeadToken = fmt.Errorf("token %w", ErrRefused)
 	// ErrNotAParent means that a token is alive, but cannot be rescoped.
 	ErrNotAParent = fmt.Errorf("exchange %w", ErrRefused)
+	// ErrForbidden means that a token is alive, but may not make the call.
+	ErrForbidden = fmt.Errorf("call %w", ErrRefused)
+	// ErrReceiptExpired means that a login must start again.
+	ErrReceiptExpired = fmt.Errorf("receipt %w", ErrRefused)
 	// ErrScopeRefused means that the scope does not exist, or is not the user's.
 	ErrScopeRefused = fmt.Errorf("scope %w", ErrRefused)
 )

@@ -114,10 +114,10 @@ func idOrName(ref cloudconfig.Ref) cloudconfig.Ref {
 	return ref
 }
 
-// selfRequest asks about a token, or revokes it, on its own authority.
-func selfRequest(method, id string) request {
-	return request{method: method, path: tokensPath, secrets: []string{id}, header: http.Header{
-		"X-Auth-Token": {id}, "X-Subject-Token": {id},
+// subjectRequest asks about a token, or revokes it, on a token's authority.
+func subjectRequest(method, id, authority string) request {
+	return request{method: method, path: tokensPath, secrets: []string{id, authority}, header: http.Header{
+		"X-Auth-Token": {authority}, "X-Subject-Token": {id},
 		// Without this, a token that has access rules looks revoked.
 		"Openstack-Identity-Access-Rules": {"1.0"},
 	}}

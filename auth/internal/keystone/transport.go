@@ -67,7 +67,7 @@ func Unreachable(host string, err error) *Error {
 		err = urlErr.Err
 	}
 	if certErr, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return errorf(ErrUnavailable, "the TLS certificate of %s is not trusted: %v", host, certErr.Err).
+		return errorf(ErrUntrusted, "the TLS certificate of %s is not trusted: %v", host, certErr.Err).
 			withHint("if the cloud has its own certificate authority, set cacert to that file")
 	}
 	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() {

@@ -3,6 +3,8 @@
 package throttle
 
 import (
+	"crypto/sha256"
+	"fmt"
 	"sync"
 	"time"
 )
@@ -27,7 +29,7 @@ type Failure struct {
 type Throttle struct {
 	Now func() time.Time
 
-	spent sync.Map
+	spent, refused sync.Map
 }
 
 // Spend notes that a one-time field's configured value has been sent.
@@ -37,6 +39,24 @@ func (t *Throttle) Spend(field string) { t.spent.Store(field, true) }
 func (t *Throttle) Spent(field string) bool {
 	_, spent := t.spent.Load(field)
 	return spent
+}
+
+// Refuse notes that secrets were refused together, and why. A nil reason takes that back.
+func (t *Throttle) Refuse(secrets []string, why error) {
+	if len(secrets) > 0 {
+		t.refused.Store(digest(secrets), why)
+	}
+}
+
+// Refused returns why the same secrets were refused before, or nil if they may be sent.
+func (t *Throttle) Refused(secrets []string) error {
+	why, _ := t.refused.Load(digest(secrets))
+	err, _ := why.(error)
+	return err
+}
+
+func digest(secrets []string) [sha256.Size]byte {
+	return sha256.Sum256(fmt.Appendf(nil, "%q", secrets))
 }
 
 // Blocks reports whether a try that was asked for at started must not be made,

@@ -28,8 +28,9 @@ type Store struct {
 	Encrypted bool
 	Now       func() time.Time
 	// Warn is told when the cache fails, and Waiting when another process's login takes a while.
+	// The holder is empty, or says in brackets who that is.
 	Warn    func(error)
-	Waiting func()
+	Waiting func(holder string)
 
 	mu     sync.Mutex
 	memory map[cache.Key]*cache.Entry
@@ -83,7 +84,7 @@ func (s *Store) Open(ctx context.Context) (*Writer, error) {
 		return w, nil
 	}
 	err := s.wait(ctx, MaxLoginWait, func(ctx context.Context) (err error) {
-		w.shared, err = s.Disk.Share(ctx, s.Waiting)
+		w.shared, err = s.Disk.Share(ctx, func() { s.Waiting("") })
 		return err
 	})
 	return w, err
@@ -138,6 +139,18 @@ func (s *Store) remember(e *cache.Entry, scopes []cache.Key, onDisk bool) {
 	for _, scope := range scopes {
 		if delete(s.memory, scope); !onDisk {
 			s.memory[scope] = e
+		}
+	}
+}
+
+func (s *Store) update(fresh *cache.Entry) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for scope, e := range s.memory {
+		if e.Token == fresh.Token {
+			updated := *e
+			updated.Summary, updated.Body = fresh.Summary, fresh.Body
+			s.memory[scope] = &updated
 		}
 	}
 }

@@ -2,6 +2,7 @@ package tokenstore
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"slices"
 	"time"
@@ -15,18 +16,49 @@ var loginKey = cache.NewKey("turn", "login")
 type Writer struct {
 	*Store
 	shared *cache.Shared // nil if the cache is off or cannot be written
+	// waitingSince is when it first had to wait for a login.
+	waitingSince time.Time
 }
 
-// Close ends the writer's use of the cache.
+// Close ends the writer's use of the cache. It does nothing to a nil Writer.
 func (w *Writer) Close() {
-	if w.shared != nil {
+	if w != nil && w.shared != nil {
 		w.shared.Release()
 	}
 }
 
-// LockLogin waits until nobody else is logging in.
-func (w *Writer) LockLogin(ctx context.Context) (unlock func(), err error) {
-	return w.lock(ctx, loginKey, MaxLoginWait, w.Waiting)
+// LockLogin waits until nobody else is logging in. It returns nil, nil if the
+// holder has been idle for a while; call it again to go on waiting.
+func (w *Writer) LockLogin(ctx context.Context) (*LoginTurn, error) {
+	for last := w.holder(); ; {
+		unlock, err := w.lock(ctx, loginKey, idleAfter, w.announceWait)
+		if err == nil {
+			return newLoginTurn(w.shared, unlock), nil
+		}
+		if !errors.Is(err, ErrBusy) || w.Now().Sub(w.waitingSince) > MaxLoginWait {
+			return nil, err
+		}
+		present := w.holder()
+		if present == last {
+			return nil, nil
+		}
+		last = present
+	}
+}
+
+func (w *Writer) holder() holder {
+	var h holder
+	if w.shared != nil {
+		_ = json.Unmarshal(w.shared.Holder(), &h) // it may be half written
+	}
+	return h
+}
+
+func (w *Writer) announceWait() {
+	if w.waitingSince.IsZero() {
+		w.waitingSince = w.Now()
+		w.Waiting(w.holder().String())
+	}
 }
 
 // LockScope waits until nobody else is rescoping to a scope. It only saves a
@@ -124,6 +156,15 @@ func (w *Writer) put(disk *cache.Writer, e *cache.Entry, scopes []cache.Key) {
 		written = err == nil
 	}
 	w.remember(e, scopes, written)
+}
+
+// Update gives a token its present summary and body.
+func (w *Writer) Update(fresh *cache.Entry) {
+	w.change(func(disk *cache.Writer) {
+		if w.update(fresh); disk != nil {
+			w.warn(disk.Update(fresh))
+		}
+	})
 }
 
 // Replace takes a token out of use, and keeps it on disk to be revoked.

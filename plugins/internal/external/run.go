@@ -90,7 +90,7 @@ func (p *Plugin) run(ctx context.Context, a *auth.Attempt, operation string) ([]
 	stdout, stderr := &cappedBuffer{overflow: cancel}, &cappedBuffer{overflow: cancel}
 	cmd := exec.CommandContext(limited, p.program)
 	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = p.dir, bytes.NewReader(append(input, '\n')), stdout, stderr
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(pair string) bool { return strings.HasPrefix(pair, "OS_") })
+	cmd.Env = cloudconfig.WithoutVariables(os.Environ())
 	cmd.WaitDelay = time.Second // an agent that it started may keep the pipes open
 	killWithChildren(cmd)
 	err = cmd.Run()

@@ -22,7 +22,7 @@ type AuthCode struct{}
 func (AuthCode) Describe() auth.Method {
 	return auth.Method{
 		Name: "oidcauthcode", Summary: "OIDC in a browser, or a given authorization code", Family: personFamily,
-		Fields: clientFields(false,
+		Fields: personFields(
 			auth.Field{Name: "code", Secret: true, OneTime: true},
 			auth.Field{Name: "redirect_uri"},
 			auth.Field{Name: callback.TimeoutField},

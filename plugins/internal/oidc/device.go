@@ -3,9 +3,10 @@ package oidc
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
-	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"golang.org/x/oauth2"
@@ -14,8 +15,12 @@ import (
 	"github.com/osc/osc/cloudconfig"
 )
 
-// maxDeviceWait bounds a provider that gives its code no expiry.
-const maxDeviceWait = 10 * time.Minute
+const (
+	// defaultCodeLife is for a provider that gives its code no expiry.
+	defaultCodeLife = 10 * time.Minute
+	// Polls are this many seconds apart, unless the provider says otherwise.
+	defaultInterval, maxInterval = 5, 60
+)
 
 // Device is the method v3oidcdeviceauthz.
 type Device struct{}
@@ -23,7 +28,7 @@ type Device struct{}
 func (Device) Describe() auth.Method {
 	return auth.Method{
 		Name: "oidcdeviceauthz", Summary: "OIDC, with a code entered on any device", Family: personFamily,
-		Fields:    clientFields(false, auth.Field{Name: "code_challenge_method"}),
+		Fields:    personFields(auth.Field{Name: "code_challenge_method"}),
 		ImpliedBy: [][]string{{"identity_provider", "client_id"}},
 	}
 }
@@ -40,22 +45,23 @@ func (Device) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	if p.config.Endpoint.DeviceAuthURL == "" {
 		return nil, &cloudconfig.Error{Message: "the identity provider offers no device flow"}
 	}
-	var challenge, proof []oauth2.AuthCodeOption
+	form := url.Values{"client_id": {p.config.ClientID}, "scope": {strings.Join(p.config.Scopes, " ")}}
+	var proof []oauth2.AuthCodeOption
 	if p.values["code_challenge_method"] != "" {
 		verifier := oauth2.GenerateVerifier()
-		challenge, proof = append(challenge, oauth2.S256ChallengeOption(verifier)), append(proof, oauth2.VerifierOption(verifier))
+		form.Set("code_challenge_method", "S256")
+		form.Set("code_challenge", oauth2.S256ChallengeFromVerifier(verifier))
+		proof = append(proof, oauth2.VerifierOption(verifier))
 	}
-	code, err := p.deviceCode(ctx, challenge)
+	code, err := deviceCode(ctx, p, form)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), p.explain(err))
 	}
 	if err := person.Visit(ctx, auth.Page{URL: cmp.Or(code.VerificationURIComplete, code.VerificationURI), Code: code.UserCode}); err != nil {
 		return nil, err
 	}
-	limited, cancel := context.WithTimeout(p.context(ctx), maxDeviceWait)
-	defer cancel()
-	granted, err := p.config.DeviceAccessToken(limited, code, proof...)
-	if _, onTheWire := errors.AsType[*url.Error](err); !onTheWire && errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+	granted, err := poll(ctx, p, code, proof)
+	if err != nil && ctx.Err() == nil && !time.Now().Before(code.Expiry) {
 		return nil, &auth.Error{Message: "timed out: the code expired before anyone signed in with it"}
 	}
 	token, err := p.federate(ctx, granted, err)
@@ -65,22 +71,37 @@ func (Device) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	return token, err
 }
 
-// deviceCode fills two gaps in the library's request: it has neither the
-// context nor the client's secret.
-func (p *provider) deviceCode(ctx context.Context, opts []oauth2.AuthCodeOption) (*oauth2.DeviceAuthResponse, error) {
-	limited, cancel := context.WithTimeout(ctx, p.client.Timeout)
-	defer cancel()
-	client := *p.client
-	client.Transport = roundTripper(func(req *http.Request) (*http.Response, error) {
-		req = req.Clone(limited)
-		if p.config.ClientSecret != "" {
-			req.SetBasicAuth(url.QueryEscape(p.config.ClientID), url.QueryEscape(p.config.ClientSecret))
-		}
-		return p.client.Transport.RoundTrip(req)
-	})
-	return p.config.DeviceAuth(context.WithValue(ctx, oauth2.HTTPClient, &client), opts...)
+// deviceCode does without the library, whose request has neither the context nor
+// the client's secret, and which refuses numbers that come as strings.
+func deviceCode(ctx context.Context, p *provider, form url.Values) (*oauth2.DeviceAuthResponse, error) {
+	var reply struct {
+		DeviceCode  string      `json:"device_code"`
+		UserCode    string      `json:"user_code"`
+		URI         string      `json:"verification_uri"`
+		URL         string      `json:"verification_url"`
+		CompleteURI string      `json:"verification_uri_complete"`
+		ExpiresIn   json.Number `json:"expires_in"`
+		Interval    json.Number `json:"interval"`
+	}
+	if err := p.post(ctx, p.config.Endpoint.DeviceAuthURL, form, &reply); err != nil {
+		return nil, err
+	}
+	life, _ := reply.ExpiresIn.Int64()
+	interval, _ := reply.Interval.Int64()
+	return &oauth2.DeviceAuthResponse{
+		DeviceCode: reply.DeviceCode, UserCode: reply.UserCode, VerificationURI: cmp.Or(reply.URI, reply.URL), VerificationURIComplete: reply.CompleteURI,
+		Expiry: time.Now().Add(cmp.Or(time.Duration(max(life, 0))*time.Second, defaultCodeLife)), Interval: cmp.Or(max(interval, 0), defaultInterval),
+	}, nil
 }
 
-type roundTripper func(*http.Request) (*http.Response, error)
-
-func (f roundTripper) RoundTrip(req *http.Request) (*http.Response, error) { return f(req) }
+// poll goes on more slowly after a poll that fails, as RFC 8628 asks, until the code expires.
+func poll(ctx context.Context, p *provider, code *oauth2.DeviceAuthResponse, proof []oauth2.AuthCodeOption) (*oauth2.Token, error) {
+	for {
+		granted, err := p.config.DeviceAccessToken(p.context(ctx), code, proof...)
+		if err == nil || ctx.Err() != nil || !time.Now().Before(code.Expiry) || !errors.Is(p.explain(err), auth.ErrUnavailable) {
+			return granted, err
+		}
+		p.attempt.Notify(p.explain(err).Error() + "; still waiting")
+		code.Interval = min(2*code.Interval, max(code.Interval, maxInterval))
+	}
+}

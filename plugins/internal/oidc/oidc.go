@@ -44,6 +44,11 @@ func clientFields(secretRequired bool, more ...auth.Field) []auth.Field {
 	), more)
 }
 
+// personFields are those of a method at which the person chooses whom to sign in as.
+func personFields(more ...auth.Field) []auth.Field {
+	return clientFields(false, append(more, auth.Field{Name: "username", Owner: true}, auth.Field{Name: "user_id", Owner: true})...)
+}
+
 // A provider is the identity provider of one attempt.
 type provider struct {
 	attempt *auth.Attempt
@@ -106,6 +111,33 @@ func (p *provider) discover(ctx context.Context, address string) error {
 	return nil
 }
 
+// post sends a form as the client, and decodes the reply into out, unless that is nil.
+func (p *provider) post(ctx context.Context, address string, form url.Values, out any) error {
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, address, strings.NewReader(form.Encode()))
+	if err != nil {
+		return err
+	}
+	req.Header = http.Header{"Content-Type": {"application/x-www-form-urlencoded"}, "Accept": {"application/json"}}
+	if p.config.ClientSecret != "" {
+		req.SetBasicAuth(url.QueryEscape(p.config.ClientID), url.QueryEscape(p.config.ClientSecret))
+	}
+	resp, err := p.client.Do(req)
+	if err != nil {
+		return err
+	}
+	defer resp.Body.Close()
+	body := json.NewDecoder(io.LimitReader(resp.Body, 1<<20))
+	if resp.StatusCode/100 == 2 && (out == nil || body.Decode(out) == nil) {
+		return nil
+	}
+	var failure struct {
+		Code        string `json:"error"`
+		Description string `json:"error_description"`
+	}
+	_ = body.Decode(&failure) // without one, the status says enough
+	return &oauth2.RetrieveError{Response: resp, ErrorCode: failure.Code, ErrorDescription: failure.Description}
+}
+
 // context makes the library use the cloud's TLS settings.
 func (p *provider) context(ctx context.Context) context.Context {
 	return context.WithValue(ctx, oauth2.HTTPClient, p.client)
@@ -134,7 +166,8 @@ func (p *provider) explain(err error) error {
 	switch {
 	case !answered:
 		return auth.Unreachable(host, err)
-	case answer.ErrorCode == "" && answer.Response.StatusCode != http.StatusUnauthorized, answer.Response.StatusCode >= 500:
+	case answer.ErrorCode == "" && answer.Response.StatusCode != http.StatusUnauthorized,
+		answer.Response.StatusCode >= 500, answer.Response.StatusCode == http.StatusTooManyRequests:
 		return unavailable("%s answered HTTP %d", host, answer.Response.StatusCode)
 	}
 	return refused(host, answer.ErrorCode, answer.ErrorDescription)
