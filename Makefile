@@ -21,6 +21,7 @@ test:
 lint:
 	go vet $(PACKAGES)
 	go run $(GOLANGCI_LINT) run $(PACKAGES)
+	GOOS=windows go vet ./... ./testdata/windows
 	cd testdata/tfprobe && go vet . && go run $(GOLANGCI_LINT) run .
 
 apidiff:

@@ -28,11 +28,8 @@ func TestCacheIsPrivate(t *testing.T) {
 
 func TestUnwritableCacheGivesAWarningAndAToken(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
-		config := "OS_CLIENT_CONFIG_FILE=" + u.path(".config/openstack/clouds.yaml")
-		for _, env := range []string{"HOME=", "HOME=/proc/none", "OSC_CACHE_DIR=" + u.write("file", "") + "/cache"} {
-			r := u.with(config, env).osc("auth token").ok("warning: tokens are not cached")
-			equal(t, env, u.valid(r.line()) && len(lines(r.stderr)) == 1, true)
-		}
+		r := u.with("OSC_CACHE_DIR=" + u.write("file", "") + "/cache").osc("auth token").ok("warning: tokens are not cached")
+		equal(t, "a token, and one warning", u.valid(r.line()) && len(lines(r.stderr)) == 1, true)
 		u.sh("ulimit -f 0; osc auth token").ok("warning: tokens are not cached")
 		u.osc("auth token").ok().quiet()
 	})
@@ -52,10 +49,10 @@ func TestFullAndReadOnlyDisk(t *testing.T) {
 	u.step("another owner", func(t *testing.T, u *user) {
 		u.osc("auth token").ok()
 		check(t, os.Chown(u.path(".osc"), nobody, nobody))
-		u.osc("auth token").ok("belongs to another user").sent("password", "token")
+		u.with("OSC_CACHE_DIR="+u.path(".osc")).osc("auth token").ok("belongs to another user").sent("password", "token")
 	})
 	u.step("no permission", func(_ *testing.T, u *user) {
-		p := u.with("HOME=/", "OS_CLOUD=", "OS_AUTH_URL="+u.url, "OS_USERNAME=alice", "OS_PASSWORD=alice-pw").command("osc", "auth", "token")
+		p := u.with("OSC_CACHE_DIR=/osc-cache", "HOME=/", "OS_CLOUD=", "OS_AUTH_URL="+u.url, "OS_USERNAME=alice", "OS_PASSWORD=alice-pw").command("osc", "auth", "token")
 		p.Dir, p.SysProcAttr.Credential = "/", &syscall.Credential{Uid: nobody, Gid: nobody}
 		p.start().wait().ok("permission denied")
 	})

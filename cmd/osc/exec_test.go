@@ -74,7 +74,7 @@ func (u *user) frontOf(verb string) map[string]string {
 }
 
 func TestFrontGivesOnlyWhatItWasStartedFor(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onBoth(t, func(_ *testing.T, u *user) {
 		token := u.token()
 		env := u.front()
 		front, secret := env["OS_AUTH_URL"], passwordOf("anyone", env["OS_PASSWORD"])

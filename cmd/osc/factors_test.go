@@ -9,7 +9,7 @@ import (
 )
 
 func TestSecondFactors(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onBoth(t, func(_ *testing.T, u *user) {
 		u.step("codes", func(t *testing.T, u *user) {
 			mia, multi := u.cloud("mia"), u.cloud("mia-multifactor")
 			mia.osc("auth token").exits(4, "passcode").sent("password")

@@ -58,7 +58,7 @@ func TestMethodsAreTriedInOrder(t *testing.T) {
 }
 
 func TestPluginThatMisbehaves(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onBoth(t, func(_ *testing.T, u *user) {
 		u.step("it hangs", func(t *testing.T, u *user) {
 			u.plugin("hang", provides+"timeout: 1", `sleep 600 & echo $! >"$HOME/pid"; wait`)
 			u.osc("auth token --os-auth-type hang").exits(5, "timed out")

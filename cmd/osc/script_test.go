@@ -20,7 +20,7 @@ func TestScripts(t *testing.T) {
 			keystone := standin.Start()
 			env.Defer(keystone.Close)
 			clouds := filepath.Join(env.WorkDir, "stand-in.yaml")
-			env.Vars = append(env.Vars, "HOME="+env.WorkDir, "PATH="+binDir+":/usr/bin:/bin", "CI=true", "OSC_KEYRING=off",
+			env.Vars = append(env.Vars, "HOME="+env.WorkDir, "PATH="+binDir+":/usr/bin:/bin", "CI=true", "TMPDIR="+env.WorkDir, "OSC_KEYRING=off",
 				"OSC_PLUGIN_PATH="+env.WorkDir, "GORACE=atexit_sleep_ms=0", "CLOUDS="+clouds, "URL="+keystone.URL)
 			return os.WriteFile(clouds, []byte(keystone.Clouds()), 0o600)
 		},

@@ -40,7 +40,7 @@ func newUser(t *testing.T, k *keystone) *user {
 	u := &user{keystone: k, t: t, home: t.TempDir()}
 	u.env = []string{
 		"HOME=" + u.home, "PATH=" + binDir + ":/usr/bin:/bin", "OSC_KEYRING=off", "OSC_PLUGIN_PATH=" + u.path("plugins"),
-		"OS_CLOUD=alice", "GORACE=atexit_sleep_ms=0 halt_on_error=1", "BROWSER=false",
+		"OS_CLOUD=alice", "GORACE=atexit_sleep_ms=0 halt_on_error=1", "BROWSER=false", "TMPDIR=" + t.TempDir(),
 	}
 	u.write(".config/openstack/clouds.yaml", k.clouds)
 	u.secure()
@@ -151,7 +151,7 @@ func (u *user) cacheFiles() map[string]string {
 // call makes a request to Keystone without osc.
 func (u *user) call(method, url, body string, header ...string) (*http.Response, string) {
 	u.t.Helper()
-	req := must(http.NewRequestWithContext(u.t.Context(), method, url, strings.NewReader(body)))
+	req := must(http.NewRequestWithContext(context.WithoutCancel(u.t.Context()), method, url, strings.NewReader(body)))
 	req.Header.Set("Content-Type", "application/json")
 	for pair := range slices.Chunk(header, 2) {
 		req.Header.Set(pair[0], pair[1])

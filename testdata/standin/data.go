@@ -93,6 +93,7 @@ func (k *Keystone) render(t *token) object {
 			body[key] = value
 		}
 	}
+	add(k.settings.Federated, "user", object{"id": t.user.ID, "name": t.user.Name, "OS-FEDERATION": object{"identity_provider": ref{ID: "corp"}}})
 	add(t.project != nil, "project", t.project)
 	add(t.domain, "domain", defaultDomain)
 	add(t.system, "system", object{"all": true})

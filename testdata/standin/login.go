@@ -87,7 +87,7 @@ func (k *Keystone) authenticate(t *token, method string, id *identity, wanted sc
 		ok = t.user.password != "" && t.user.password == id.Password.User.Password
 	case "totp":
 		t.user = findUser(id.TOTP.User)
-		ok = t.user.hasSeed && totp.Validate(id.TOTP.User.Passcode, Seed)
+		ok = t.user.hasSeed && k.isPasscode(id.TOTP.User.Passcode)
 	case "application_credential":
 		c := id.Credential
 		if c.ID != "" && c.ID != "id-ci" {
@@ -104,6 +104,9 @@ func (k *Keystone) authenticate(t *token, method string, id *identity, wanted sc
 			return http.StatusForbidden
 		}
 		t.user, t.expires, t.methods, ok = parent.user, parent.expires, append(t.methods, parent.methods...), true
+		if k.settings.RescopeAddsLife {
+			t.expires = t.issued.Add(k.settings.Lifetime)
+		}
 	}
 	if !ok {
 		return http.StatusUnauthorized
@@ -132,4 +135,9 @@ func (k *Keystone) scope(t *token, wanted scope) bool {
 		return true
 	}
 	return t.scoped()
+}
+
+func (k *Keystone) isPasscode(code string) bool {
+	ok, _ := totp.ValidateCustom(code, Seed, k.now(), totp.ValidateOpts{Period: 30, Skew: 1, Digits: 6})
+	return ok
 }

@@ -28,6 +28,8 @@ type Settings struct {
 	LoginDelay, Delay time.Duration
 	// RejectUnscoped answers 400 to "scope": "unscoped".
 	RejectUnscoped bool
+	// Federated makes every user a federated one. RescopeAddsLife is what older Keystones do for those.
+	Federated, RescopeAddsLife bool
 	// Services are added to the catalog: a public URL for each type.
 	Services map[string]string
 	// AfterReply is called when a request has been dealt with, and its reply is not yet sent.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
@@ -36,7 +35,7 @@ func (h Helper) Get(ctx context.Context, field auth.Field) (string, error) {
 	var stdout limitedBuffer
 	cmd := exec.CommandContext(limited, words[0], words[1:]...)
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, h.Stderr, time.Second
-	cmd.Env = slices.DeleteFunc(slices.Clone(h.Environ), func(pair string) bool { return strings.HasPrefix(pair, "OS_") })
+	cmd.Env = cloudconfig.WithoutVariables(h.Environ)
 	if err := cmd.Start(); err != nil {
 		return "", &cloudconfig.Error{Message: "cannot run the auth helper: " + err.Error()}
 	}

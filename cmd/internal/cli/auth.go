@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -27,17 +28,47 @@ func (a *app) withToken(run func(*auth.Session, *auth.Token) error) func(*cobra.
 func (a *app) loginCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "login", Short: "Log in, or reuse a cached token", Args: cobra.NoArgs,
-		Long: "Reuses a cached token, else rescopes one, and only then logs in.\nPrints a summary on a terminal, and the bare token when piped.",
+		Long: "Reuses a cached token, else rescopes one, and only then logs in.\nOn a terminal it checks a cached token with Keystone, and prints a summary. When piped it prints the bare token.",
 		Example: `  osc --os-cloud prod auth login
   osc auth login --pick
   osc auth login --renew`,
-		RunE: a.withToken(func(session *auth.Session, token *auth.Token) error {
-			if output.IsTerminal(a.Stdout) || a.flags.set.Changed("output") {
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			session, req, err := a.request(cmd.Context())
+			if err != nil {
+				return err
+			}
+			get := session.Get
+			if output.IsTerminal(a.Stdout) && !req.Validate {
+				get = func(ctx context.Context, req auth.Request) (*auth.Token, error) {
+					return a.checkedToken(ctx, session, req)
+				}
+			}
+			token, err := get(cmd.Context(), req)
+			switch {
+			case err != nil:
+				return err
+			case output.IsTerminal(a.Stdout) || a.flags.set.Changed("output"):
 				return a.show(session, token)
 			}
 			return a.println(token.ID)
-		}),
+		},
 	}
+}
+
+// checkedToken asks Keystone before it tells a person that they are logged in.
+func (a *app) checkedToken(ctx context.Context, session *auth.Session, req auth.Request) (*auth.Token, error) {
+	if status, err := session.Status(ctx, req); err != nil || status.Next != auth.Reuse {
+		return session.Get(ctx, req)
+	}
+	checked := req
+	checked.Validate = true
+	token, err := session.Get(ctx, checked)
+	// If the token was found dead, it is gone by now, and the failure is that of a new login.
+	if status, _ := session.Status(ctx, req); err == nil || ctx.Err() != nil || status == nil || status.Next != auth.Reuse {
+		return token, err
+	}
+	a.notifyf("warning: the cached token could not be checked: %v", err)
+	return session.Get(ctx, req)
 }
 
 func (a *app) tokenCommand() *cobra.Command {

@@ -100,7 +100,11 @@ func (a *app) purge(ctx context.Context, all, onlyExpired bool) ([]*cache.Entry,
 	}
 	if !all {
 		if name, _ := a.config.Selected(a.selection); name != "" {
-			session, err := a.cacheSession(ctx)
+			cloud, err := a.cloud(ctx)
+			if err != nil {
+				return nil, err
+			}
+			session, err := a.cacheSession(cloud)
 			if err != nil {
 				return nil, err
 			}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
@@ -45,7 +46,7 @@ func (a *app) cloud(ctx context.Context) (*cloudconfig.Cloud, error) {
 	}
 	cloud, err := a.config.Cloud(ctx, a.selection)
 	choice, ok := errors.AsType[*cloudconfig.ChoiceError](err)
-	if !ok || choice.What != "cloud" || choice.Given != "" || len(choice.Choices) == 0 || !a.terminal.Present() {
+	if !ok || choice.What != "cloud" || choice.Given != "" || len(choice.Choices) == 0 || !a.terminal.CanPrompt() {
 		return cloud, err
 	}
 	i, err := a.terminal.Choose(ctx, "Which cloud?", choice.Choices)
@@ -61,21 +62,21 @@ func (a *app) offlineCloud(ctx context.Context, name string) (*cloudconfig.Cloud
 	return a.config.Cloud(ctx, cloudconfig.Selection{Name: name, Profiles: a.selection.Profiles, Offline: true})
 }
 
-func (a *app) warnOfTypos(cloud *cloudconfig.Cloud, keys handoff.Keys) {
-	for _, typo := range typos(cloud, keys) {
-		a.notifyf("warning: %v; %s", typo, typo.Hint)
+func (a *app) warn(warnings []*cloudconfig.Error) {
+	for _, warning := range warnings {
+		a.notifyf("warning: %v; %s", warning, warning.Hint)
 	}
 }
 
-// typos finds the keys under "auth" that are probably meant as one that is missing.
+// typos finds the keys that are probably meant as one that is missing.
 func typos(cloud *cloudconfig.Cloud, keys handoff.Keys) []*cloudconfig.Error {
 	var found []*cloudconfig.Error
 	for _, s := range cloud.Settings() {
-		if _, known := keys[s.Key]; known || !s.InAuth {
+		if _, known := keys[s.Key]; known || !mayBeTypo(s) {
 			continue
 		}
 		meant := cloudconfig.Nearest(s.Key, append(slices.Sorted(maps.Keys(keys)), "tenant_id", "tenant_name"))
-		if set := cloud.Setting(cloudconfig.CanonicalKey(meant)); meant != "" && (set.Value == "" || set.Assumed) {
+		if set := cloud.Setting(cloudconfig.CanonicalKey(meant)); meant != "" && (s.InAuth || !strings.HasPrefix(meant, s.Key)) && (set.Value == "" || set.Assumed) {
 			found = append(found, &cloudconfig.Error{Source: s.Source, Message: fmt.Sprintf("unknown key %q", s.Key), Hint: fmt.Sprintf("did you mean %q?", meant)})
 		}
 	}
@@ -90,5 +91,10 @@ func keysOf(others ...auth.Method) handoff.Keys {
 // hasUnfamiliarKey spares most runs the work of listing every method's keys.
 func hasUnfamiliarKey(cloud *cloudconfig.Cloud) bool {
 	usual := cloudconfig.Keys()
-	return slices.ContainsFunc(cloud.Settings(), func(s cloudconfig.Setting) bool { return s.InAuth && !slices.Contains(usual, s.Key) })
+	return slices.ContainsFunc(cloud.Settings(), func(s cloudconfig.Setting) bool { return mayBeTypo(s) && !slices.Contains(usual, s.Key) })
+}
+
+// mayBeTypo leaves out the short keys outside "auth", which are mostly other tools'.
+func mayBeTypo(s cloudconfig.Setting) bool {
+	return s.InAuth || len(s.Key) >= len("username") && !strings.HasPrefix(s.Key, "cache.") && !cloudconfig.IsServiceKey(s.Key)
 }

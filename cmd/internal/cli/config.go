@@ -95,17 +95,20 @@ func (a *app) configShowCommand() *cobra.Command {
 		Long:    "Shows each value with its file and line, variable or flag.\nSecrets are masked, and so are other tools' keys, which may be secrets too.",
 		Example: `  osc --os-cloud prod config show`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			a.terminal.Disable()
 			cloud, err := a.cloud(cmd.Context())
 			if err != nil {
 				return err
 			}
 			keys := installedKeys()
-			a.warnOfTypos(cloud, keys)
+			a.warn(slices.Concat(typos(cloud, keys), cloud.Warnings))
 			var shown []shownSetting
 			for _, s := range cloud.Settings() {
 				switch {
-				case !keys.IsPlain(s.Key):
+				case !keys.IsPlain(s.Key), cloudconfig.IsKeyText(s.Value):
 					s.Value = mask
+				case cloudconfig.IsPEMText(s.Value):
+					s.Value = "(PEM text)"
 				case s.Key == "auth_url":
 					s.Value = cloud.AuthURL
 				case s.Assumed && s.Source != "assumed":

@@ -66,8 +66,13 @@ func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys hand
 	if selected, _ := a.config.Selected(a.selection); selected == "" && len(a.config.Names()) > 1 {
 		fault(doctor.Warn, err)
 		for _, name := range a.config.Names() {
-			if _, err := a.offlineCloud(ctx, name); err != nil {
+			cloud, err := a.offlineCloud(ctx, name)
+			if err != nil {
 				fault(doctor.Warn, err)
+				continue
+			}
+			for _, outdated := range cloud.Outdated {
+				fault(doctor.Warn, outdated)
 			}
 		}
 		return nil
@@ -83,8 +88,8 @@ func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys hand
 		report.Add("cloud", doctor.OK, cloud.Name+", "+cloud.Scope.String(), "")
 		usesWebSSO = slices.ContainsFunc(session.Methods(), func(m auth.Method) bool { return m.Answers("websso") })
 	}
-	for _, typo := range typos(cloud, keys) {
-		fault(doctor.Warn, typo)
+	for _, warning := range slices.Concat(typos(cloud, keys), cloud.Warnings, cloud.Outdated) {
+		fault(doctor.Warn, warning)
 	}
 	report.Variables(cloud)
 	report.Server(ctx, cloud)

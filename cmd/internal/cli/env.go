@@ -19,8 +19,7 @@ func (a *app) envCommand() *cobra.Command {
 		Long: "Prints variables that hand the token itself to other tools, and unsets those that would compete.\n" +
 			"They last only as long as the token, and some tools cannot use one: `run` has neither limit.",
 		Example: `  eval "$(osc env)"
-  osc env --format fish | source
-  osc env --format powershell | Invoke-Expression`,
+  osc env --format fish | source`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if format == "" {
 				format = cmp.Or(map[output.Format]string{output.JSON: "json", output.YAML: "clouds-yaml"}[a.flags.format], handoff.CallersShell())
@@ -37,6 +36,9 @@ func (a *app) envCommand() *cobra.Command {
 				a.notifyf("hint: `%s run -- COMMAND` works for all of them, and so does `%[1]s exec`", a.name)
 			}
 			vars := handoff.ForToken(session, token)
+			if tls := session.Cloud().TLS; cloudconfig.IsKeyText(tls.Key) || cloudconfig.IsKeyText(tls.Cert) {
+				a.notifyf("warning: the client's key is text, which is never printed; `%s run` gives tools a file", a.name)
+			}
 			var unset []string
 			if handoff.IsShell(format) {
 				source := a.handoffSource()

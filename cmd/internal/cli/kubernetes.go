@@ -38,7 +38,7 @@ func (a *app) kubernetesCommand() *cobra.Command {
 				return usageError{fmt.Sprintf("kubectl asks for %q, which is unsupported", asked.APIVersion), "set apiVersion to " + kubernetesGroup + "v1"}
 			}
 			if asked.Spec.Interactive != nil && !*asked.Spec.Interactive {
-				a.terminal.Disable()
+				a.terminal.DisablePrompts() // kubectl's stdin is taken, which does not hinder a browser
 			}
 			_, token, err := a.token(cmd.Context())
 			if err != nil {

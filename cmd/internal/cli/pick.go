@@ -12,7 +12,7 @@ import (
 
 // pickProject lets the person choose among their projects.
 func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.Request) (*cloudconfig.Scope, error) {
-	if !a.terminal.Present() {
+	if !a.terminal.CanPrompt() {
 		return nil, &auth.Error{Kind: auth.ErrNeedsPerson, Message: "--pick needs a terminal", Hint: "name the project with --os-project-name"}
 	}
 	projects, err := session.Projects(ctx, req)

@@ -58,6 +58,10 @@ func (a *app) selectedLogin(ctx context.Context) (*front.Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
+	// A credential that is given by name may have been made anew. Keystone answers
+	// 404 to the old one's token, so no tool would come back for another.
+	cloud := session.Cloud()
+	req.Validate = req.Validate || cloud.Setting("application_credential_name").Value != "" && cloud.Setting("application_credential_id").Value == ""
 	token, err := session.Get(ctx, req)
 	return &front.Cloud{Session: session, Scope: req.Scope, Token: token}, err
 }

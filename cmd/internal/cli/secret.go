@@ -66,7 +66,7 @@ func (a *app) readSecret(ctx context.Context, q auth.Question) (string, error) {
 		data, err := io.ReadAll(io.LimitReader(a.Stdin, 2*maxSecret))
 		return child.TrimNewline(string(data)), err
 	}
-	if !a.terminal.Present() {
+	if !a.terminal.CanPrompt() {
 		return "", &auth.Error{Kind: auth.ErrNeedsPerson, Message: "prompts are turned off", Hint: "pipe the secret to stdin"}
 	}
 	return a.terminal.Ask(ctx, q)

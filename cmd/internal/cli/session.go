@@ -21,20 +21,17 @@ func (a *app) session(ctx context.Context) (*auth.Session, error) {
 		return nil, err
 	}
 	if hasUnfamiliarKey(cloud) {
-		a.warnOfTypos(cloud, keysOf(session.Methods()...))
+		a.warn(typos(cloud, keysOf(session.Methods()...)))
 	}
 	return session, nil
 }
 
 // cacheSession opens a session that sees the cache even if it is turned off,
 // for the commands that remove what was cached before.
-func (a *app) cacheSession(ctx context.Context) (*auth.Session, error) {
-	cloud, err := a.cloud(ctx)
-	if err != nil {
-		return nil, err
-	}
-	cloud.Cache.NoAudit, cloud.Cache.Disabled = cloud.Cache.NoAudit || cloud.Cache.Disabled, false
-	return auth.NewSession(cloud, a.sessionOptions(cloud))
+func (a *app) cacheSession(cloud *cloudconfig.Cloud) (*auth.Session, error) {
+	cached := *cloud
+	cached.Cache.NoAudit, cached.Cache.Disabled = cloud.Cache.NoAudit || cloud.Cache.Disabled, false
+	return auth.NewSession(&cached, a.sessionOptions(cloud))
 }
 
 // silentOptions has the methods, and nobody to talk to.

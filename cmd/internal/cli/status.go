@@ -14,6 +14,7 @@ func (a *app) statusCommand() *cobra.Command {
 		Long:    "Shows what is cached for this cloud, and makes no request.\nExits 4 if only a new login would help.",
 		Example: `  osc auth status >/dev/null || echo "log in first"`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			a.terminal.Disable() // it may be run by a shell's prompt
 			if err := a.goOffline(); err != nil {
 				return err
 			}

@@ -87,6 +87,8 @@ func (r *Report) Cache(store *cache.Store) {
 		r.Add("cache", Fail, why, fix)
 	} else if err != nil {
 		r.Add("cache", Fail, err.Error(), "set OSC_CACHE_DIR to a folder that you can write")
+	} else if why, fix := notPrivate(dir); why != "" {
+		r.Add("cache", Warn, why, fix)
 	} else {
 		r.Add("cache", OK, dir+" is private and writable", "")
 	}

@@ -1,19 +1,13 @@
 package handoff
 
 import (
-	"bytes"
-	"cmp"
-	"errors"
 	"maps"
-	"os"
-	"path/filepath"
 	"reflect"
 	"slices"
 
 	"gopkg.in/yaml.v3"
 
 	"github.com/osc/osc/cloudconfig"
-	"github.com/osc/osc/cmd/internal/output"
 )
 
 // A generatedFile is the clouds.yaml that tools are given.
@@ -67,24 +61,4 @@ func topLevel(config *cloudconfig.Config) settings {
 		cache.Content = slices.Concat(slices.DeleteFunc(slices.Collect(slices.Chunk(cache.Content, 2)), func(pair []*yaml.Node) bool { return pair[0].Value == "auth" })...)
 	}
 	return others
-}
-
-// writeTemporary puts the file in a new private folder, in memory where the system has a place for that.
-func (g *generatedFile) writeTemporary(inherited Vars) (path string, err error) {
-	var data bytes.Buffer
-	if err := output.WriteYAML(&data, g); err != nil {
-		return "", err
-	}
-	for _, parent := range slices.Compact([]string{cmp.Or(inherited["XDG_RUNTIME_DIR"], os.TempDir()), os.TempDir()}) {
-		var dir string
-		if dir, err = os.MkdirTemp(Absolute(parent), "osc-"); err != nil {
-			continue
-		}
-		path = filepath.Join(dir, "clouds.yaml")
-		if err = os.WriteFile(path, data.Bytes(), 0o600); err == nil {
-			return path, nil
-		}
-		err = errors.Join(err, os.RemoveAll(dir))
-	}
-	return "", err
 }

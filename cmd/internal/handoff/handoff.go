@@ -1,18 +1,19 @@
 package handoff
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"time"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/front"
+	"github.com/osc/osc/cmd/internal/output"
 )
 
 const profileLimit = 5 * time.Second
@@ -49,6 +50,7 @@ type Handoff struct {
 	front  *front.Front
 	served []*front.Cloud
 	file   generatedFile
+	folder folder
 	path   string
 }
 
@@ -60,10 +62,11 @@ func Start(ctx context.Context, opts Options) (*Handoff, error) {
 	if h.front, err = front.Start(ctx, front.Options{Command: h.Command, Confined: h.Confined, AnyUser: byID, Report: h.Report}); err != nil {
 		return nil, err
 	}
+	h.folder = temporaryFolder(h.Inherited)
 	origin := h.origin()
 	h.file = generatedFile{Clouds: map[string]*entry{}, Others: topLevel(h.Config), Generated: cloudconfig.Generated{
 		ConfigFile: origin.ConfigFile, SecureFile: origin.SecureFile, ConfigPath: origin.Vars["OS_CLIENT_CONFIG_PATH"],
-		NoCache: origin.NoCache, Fronts: map[string]string{},
+		Unnamed: origin.Unnamed, NoCache: origin.NoCache, Fronts: map[string]string{},
 	}}
 	ours := Vars{"OSC_SESSION": "any"}
 	if h.Selected != nil {
@@ -83,6 +86,11 @@ func Start(ctx context.Context, opts Options) (*Handoff, error) {
 	// With an empty secure.yaml, Python lays nothing over our entries.
 	ours["OS_CLIENT_CONFIG_FILE"], ours["OS_CLIENT_SECURE_FILE"] = h.path, os.DevNull
 	ours.keepLoopbackDirect(h.Inherited)
+	for _, name := range []string{"OS_KEY", "OS_CERT"} {
+		if cloudconfig.IsKeyText(h.Inherited[name]) && ours[name] != "" {
+			origin.Vars[name] = ours[name] // the file that now holds it
+		}
+	}
 	origin.AddTo(ours)
 	h.setEnviron(ours)
 	return h, nil
@@ -91,9 +99,7 @@ func Start(ctx context.Context, opts Options) (*Handoff, error) {
 // Close stops the front, and removes the file.
 func (h *Handoff) Close() {
 	h.front.Close()
-	if h.path != "" && h.path != os.DevNull {
-		_ = os.RemoveAll(filepath.Dir(h.path))
-	}
+	h.folder.remove()
 }
 
 func (h *Handoff) origin() *cloudconfig.Origin {
@@ -104,7 +110,10 @@ func (h *Handoff) origin() *cloudconfig.Origin {
 }
 
 func (h *Handoff) write() (err error) {
-	h.path, err = h.file.writeTemporary(h.Inherited)
+	var data bytes.Buffer
+	if err = output.WriteYAML(&data, h.file); err == nil {
+		h.path, err = h.folder.write("clouds.yaml", data.Bytes())
+	}
 	switch {
 	case err == nil:
 		return nil

@@ -41,7 +41,8 @@ func (s Source) Origin(session *auth.Session, t *auth.Token) *cloudconfig.Origin
 }
 
 // Leftovers returns the variables to unset beside ours: those that would
-// compete or give a secret away, and those of an earlier hand-off.
+// compete or give a secret away, and those of an earlier hand-off. A key that
+// was given as text stays, since it cannot be printed again.
 func (s Source) Leftovers(ours Vars) []string {
 	names := slices.Concat(usualLeftovers, s.Config.HandedOff())
 	for name := range s.Inherited {
@@ -50,5 +51,7 @@ func (s Source) Leftovers(ours Vars) []string {
 		}
 	}
 	slices.Sort(names)
-	return slices.DeleteFunc(slices.Compact(names), func(name string) bool { return ours[name] != "" })
+	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
+		return ours[name] != "" || cloudconfig.IsKeyText(s.Inherited[name]) && (name == "OS_KEY" || name == "OS_CERT")
+	})
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cmd/internal/front"
@@ -28,6 +29,9 @@ func (h *Handoff) addSelected(ctx context.Context, byID bool) Vars {
 	settings := h.settingsOf(cloud)
 	v := settings.vars(h.Keys)
 	maps.Copy(v, Connection(cloud))
+	for key := range tlsFiles(cloud.TLS) {
+		v.set("OS_"+strings.ToUpper(key), settings[key].Value)
+	}
 	maps.Copy(v, loginVars(served.Told, h.front.Address(served), h.front.Password))
 	v["OSC_SESSION"] = promptSafe(cloud.Name) + "/" + promptSafe(scopeName(t))
 	if list := settings["interface"]; !byID && (list == nil || len(list.Content) > 0) {

@@ -55,19 +55,13 @@ func (h *Handoff) settingsOf(cloud *cloudconfig.Cloud) settings {
 			s[setting.Key] = text(setting.Value)
 		}
 	}
-	s.addTLS(cloud.TLS)
-	return s
-}
-
-func (s settings) addTLS(tls cloudconfig.TLS) {
-	for key, path := range map[string]string{"cacert": tls.CACert, "cert": tls.Cert, "key": tls.Key} {
-		if path != "" {
-			s[key] = text(Absolute(path))
-		}
+	for key, value := range tlsFiles(cloud.TLS) {
+		s[key] = text(h.folder.fileFor(value))
 	}
-	if tls.Insecure {
+	if cloud.TLS.Insecure {
 		s["verify"] = bare("false")
 	}
+	return s
 }
 
 // withoutSecrets drops, from a copied value, the keys at any depth that look secret.

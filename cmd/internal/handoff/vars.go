@@ -3,6 +3,7 @@ package handoff
 
 import (
 	"maps"
+	"runtime"
 	"slices"
 	"strings"
 	"unicode"
@@ -20,7 +21,11 @@ func Parse(environ []string) Vars {
 	for _, pair := range environ {
 		// On Windows a name can begin with "=".
 		if i := strings.IndexByte(pair[min(1, len(pair)):], '='); i >= 0 {
-			vars[pair[:i+1]] = pair[i+2:]
+			name := pair[:i+1]
+			if runtime.GOOS == "windows" { // where names have no case
+				name = strings.ToUpper(name)
+			}
+			vars[name] = pair[i+2:]
 		}
 	}
 	return vars
@@ -47,10 +52,10 @@ func (v Vars) set(name, value string) {
 func Connection(cloud *cloudconfig.Cloud) Vars {
 	v := Vars{"OS_AUTH_URL": cloud.AuthURL, "OS_IDENTITY_API_VERSION": "3", "OS_INTERFACE": cloud.Interface, "OS_ENDPOINT_TYPE": cloud.Interface}
 	v.set("OS_REGION_NAME", cloud.Region)
-	v.set("OS_CACERT", Absolute(cloud.TLS.CACert))
-	if cloud.TLS.Cert != "" {
-		v.set("OS_CERT", Absolute(cloud.TLS.Cert))
-		v.set("OS_KEY", Absolute(cloud.TLS.Key))
+	for key, value := range tlsFiles(cloud.TLS) {
+		if !cloudconfig.IsKeyText(value) { // which is never printed
+			v["OS_"+strings.ToUpper(key)] = value
+		}
 	}
 	if cloud.TLS.Insecure {
 		v["OS_INSECURE"] = "true"
@@ -64,6 +69,22 @@ func Connection(cloud *cloudconfig.Cloud) Vars {
 		}
 	}
 	return v
+}
+
+// tlsFiles returns the TLS settings that are in use, by key: each an absolute path, or PEM text.
+func tlsFiles(tls cloudconfig.TLS) Vars {
+	files := Vars{}
+	files.set("cacert", tls.CACert)
+	if tls.Cert != "" {
+		files.set("cert", tls.Cert)
+		files.set("key", tls.Key)
+	}
+	for key, value := range files {
+		if !cloudconfig.IsPEMText(value) && !cloudconfig.IsKeyText(value) {
+			files[key] = Absolute(value)
+		}
+	}
+	return files
 }
 
 // ForToken returns the variables that hand a tool the token itself.

@@ -13,6 +13,7 @@ import (
 	"github.com/pkg/browser"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/child"
 )
 
@@ -27,8 +28,9 @@ func (t *Terminal) Visit(ctx context.Context, page auth.Page) error {
 		t.Notify("the code is " + page.Code)
 	}
 	// A browser outlives osc, and must not inherit its credentials. They have been read by now.
+	kept := cloudconfig.WithoutVariables(os.Environ())
 	for _, pair := range os.Environ() {
-		if name, _, _ := strings.Cut(pair, "="); strings.HasPrefix(name, "OS_") {
+		if name, _, _ := strings.Cut(pair, "="); !slices.Contains(kept, pair) {
 			_ = os.Unsetenv(name)
 		}
 	}

@@ -28,14 +28,20 @@ type Terminal struct {
 	// Notify prints a line on stderr.
 	Notify func(message string)
 
-	disabled atomic.Bool
-	open     sync.Once
-	in, out  *os.File
-	plain    *term.Terminal
+	disabled, keyboardTaken atomic.Bool
+	open                    sync.Once
+	in, out                 *os.File
+	plain                   *term.Terminal
 }
 
 // Disable rules out prompts and browsers from now on.
 func (t *Terminal) Disable() { t.disabled.Store(true) }
+
+// DisablePrompts rules out prompts, and leaves the browser.
+func (t *Terminal) DisablePrompts() { t.keyboardTaken.Store(true) }
+
+// CanPrompt reports whether Ask and Choose may be called.
+func (t *Terminal) CanPrompt() bool { return !t.keyboardTaken.Load() && t.Present() }
 
 // Present reports whether there is a terminal that may be used.
 func (t *Terminal) Present() bool {
@@ -65,6 +71,9 @@ func (t *Terminal) isDumb() bool {
 
 // Ask prompts for a field, and does not echo a secret.
 func (t *Terminal) Ask(ctx context.Context, q auth.Question) (string, error) {
+	if !t.CanPrompt() {
+		return "", &auth.Error{Kind: auth.ErrNeedsPerson, Message: fmt.Sprintf("cloud %q needs %s", q.Cloud, q.Field.Name)}
+	}
 	title := output.Clean(titleOf(q))
 	if t.isDumb() {
 		return t.askPlainly(ctx, title+": ", q.Field.Secret)

@@ -2,6 +2,7 @@
 package rawapi
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -37,7 +38,13 @@ type Call struct {
 func (c *Call) Do(ctx context.Context, session *auth.Session, req auth.Request) error {
 	repeatable := c.Body == nil || c.Body.repeatable
 	var failure error // of the first attempt, if this is the second
-	return session.WithToken(ctx, req, func(t *auth.Token) error {
+	return session.WithToken(ctx, req, func(t *auth.Token) (err error) {
+		if _, missing := session.Endpoint(t, c.Service); missing != nil && !req.Validate {
+			// The service may be newer than the cached catalog.
+			if t, err = session.Get(ctx, auth.Request{Scope: req.Scope, MinLifetime: req.MinLifetime, Validate: true}); err != nil {
+				return err
+			}
+		}
 		if failure != nil && !repeatable {
 			return &auth.Error{Kind: auth.ErrRefused, Message: failure.Error(), Hint: "a body from a pipe cannot be sent twice; the token is replaced, so run the command again"}
 		}
@@ -65,6 +72,9 @@ func (c *Call) attempt(parent context.Context, session *auth.Session, t *auth.To
 		return failed(err)
 	}
 	defer resp.Body.Close()
+	if isOfDeletedCredential(resp, t) {
+		resp.StatusCode = http.StatusUnauthorized
+	}
 	if resp.StatusCode != http.StatusUnauthorized || !willRetry {
 		err := c.print(resp, pacedReader{resp.Body, dog.waitForServer, dog.waitForUser})
 		if _, local := errors.AsType[*os.PathError](err); local {
@@ -172,6 +182,20 @@ func (c *Call) print(resp *http.Response, body io.Reader) error {
 	}
 	_, err := io.Copy(output.ForTerminal(c.Stdout), body)
 	return err
+}
+
+// isOfDeletedCredential spots the 404 with which Keystone refuses such a token.
+func isOfDeletedCredential(resp *http.Response, t *auth.Token) bool {
+	if resp.StatusCode != http.StatusNotFound || t.CredentialID == "" {
+		return false
+	}
+	buffered := bufio.NewReader(resp.Body)
+	resp.Body = struct {
+		io.Reader
+		io.Closer
+	}{buffered, resp.Body}
+	start, _ := buffered.Peek(512)
+	return bytes.Contains(start, []byte("Could not find Application Credential: "+t.CredentialID))
 }
 
 func statusError(resp *http.Response) error {
