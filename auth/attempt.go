@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -126,6 +127,9 @@ func (a *Attempt) callPlugin(ctx context.Context) (*Token, error) {
 	}
 	hasCode := slices.ContainsFunc(in.method.Fields, func(f Field) bool { return f.OneTime && in.values[f.Name] != "" })
 	t, err := in.plugin.Login(ctx, a)
+	if known, ok := errors.AsType[*Error](err); ok && errors.Is(err, ErrRefused) && !a.proved {
+		known.Hint = cmp.Or(in.suspicion(in.method.Fields), known.Hint)
+	}
 	if errors.Is(err, ErrRefused) && len(secrets) > 1 && !a.proved && !a.metPerson && !hasCode {
 		in.throttle.Refuse(secrets, notAgain(a.masked(err)))
 	}

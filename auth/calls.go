@@ -30,13 +30,24 @@ func callIdentity(ctx context.Context, client *keystone.Client, t *Token, method
 	return err
 }
 
-func listProjects(ctx context.Context, client *keystone.Client, t *Token) ([]Project, error) {
-	var parsed struct{ Projects []Project }
-	err := callIdentity(ctx, client, t, "GET", "/auth/projects", nil, &parsed)
-	slices.SortFunc(parsed.Projects, func(a, b Project) int {
+func listProjects(ctx context.Context, client *keystone.Client, t *Token) (enabled, disabled []Project, err error) {
+	type listed struct {
+		Project
+		Enabled *bool
+	}
+	var parsed struct{ Projects []listed }
+	err = callIdentity(ctx, client, t, "GET", "/auth/projects", nil, &parsed)
+	slices.SortFunc(parsed.Projects, func(a, b listed) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.DomainID, b.DomainID))
 	})
-	return parsed.Projects, err
+	for _, p := range parsed.Projects {
+		if p.Enabled == nil || *p.Enabled {
+			enabled = append(enabled, p.Project)
+		} else {
+			disabled = append(disabled, p.Project)
+		}
+	}
+	return enabled, disabled, err
 }
 
 // rescopesScopedTokens learns a server's policy in the only way there is: it

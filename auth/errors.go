@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/osc/osc/auth/internal/keystone"
 	"github.com/osc/osc/cloudconfig"
@@ -53,8 +54,10 @@ func (e *Error) withHint(hint string) *Error {
 type ScopeError struct {
 	Scope cloudconfig.Scope
 	User  string
-	// Projects are the user's projects, if Keystone listed them.
-	Projects []Project
+	// Projects are the user's projects, if Keystone listed them. Those in Disabled are not among them.
+	Projects, Disabled []Project
+	// Suspect says what looks wrong in the configured scope, or is nil.
+	Suspect *cloudconfig.Error
 	// AssumedDomain is true if nothing stated the project's domain.
 	AssumedDomain bool
 }
@@ -65,10 +68,19 @@ func (e *ScopeError) Error() string {
 		return fmt.Sprintf("system scope refused: %s has no system role", e.User)
 	case e.Scope.TrustID != "":
 		return fmt.Sprintf("%s refused: it does not exist, has ended, or %s is not its trustee", e.Scope, e.User)
+	case slices.ContainsFunc(e.Disabled, e.isMeant):
+		return fmt.Sprintf("%s refused: it is disabled", e.Scope)
 	case e.AssumedDomain:
 		return fmt.Sprintf("%s refused: it does not exist in the assumed domain %q or %s has no role in it", e.Scope, e.Scope.ProjectDomain, e.User)
 	}
 	return fmt.Sprintf("%s refused: it does not exist or %s has no role in it", e.Scope, e.User)
+}
+
+// isMeant reports whether a project is surely the one that was asked for. Keystone lists no domain's name.
+func (e *ScopeError) isMeant(p Project) bool {
+	domain := e.Scope.ProjectDomain
+	inDomain := p.DomainID == domain.ID || p.DomainID == "default" && strings.EqualFold(domain.Name, "default")
+	return p.ID == e.Scope.Project.ID || p.Name == e.Scope.Project.Name && inDomain
 }
 
 // Unwrap returns [ErrRefused].
@@ -111,5 +123,5 @@ func requestIDOf(err error) string {
 
 // notAgain is the error for a secret that is held back, because of an earlier refusal.
 func notAgain(refusal error) error {
-	return errorf(ErrRefused, "%v (not sent again until it changes)", refusal).withHint("correct it, then log in anew with `auth login`")
+	return errorf(ErrRefused, "%v (not sent again until it changes)", refusal).withHint("correct it, then log in anew with `osc auth login`")
 }

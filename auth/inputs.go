@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,6 +21,8 @@ type inputs struct {
 	secrets []string
 	// searched are the fields that the helper and the keyring were asked for, and typed those that the person was.
 	searched, typed map[string]bool
+	// suspects say what looks wrong in the values, by field.
+	suspects map[string]*cloudconfig.Error
 	// seededAt has, for each code that was computed from a seed, how far the clock was put ahead.
 	seededAt map[string]time.Duration
 	// sent is true once Keystone has been sent anything.
@@ -27,7 +30,7 @@ type inputs struct {
 }
 
 func newInputs(a *account) *inputs {
-	in := &inputs{account: a, person: a.opts.Person, seededAt: map[string]time.Duration{}, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
+	in := &inputs{account: a, person: a.opts.Person, suspects: map[string]*cloudconfig.Error{}, seededAt: map[string]time.Duration{}, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
 	maps.Copy(in.values, a.who)
 	for _, f := range a.method.Fields {
 		if f.Secret && f.Identity {
@@ -83,7 +86,7 @@ func (in *inputs) fill(ctx context.Context, fields []Field, mayAsk func(Field) b
 		if err != nil {
 			return err
 		}
-		if value != "" {
+		if value = cloudconfig.Clean(f.Name, value); value != "" {
 			in.values[f.Name] = value
 		}
 		if f.Secret {
@@ -111,7 +114,7 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 	in.searched[f.Name] = true
 	if helper := in.opts.Helper; helper != nil {
 		if value, err := helper(ctx, f); value != "" || err != nil {
-			return value, err
+			return in.from("the auth helper", f, value), err
 		}
 	}
 	switch {
@@ -120,7 +123,30 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 	case f.OneTime || f.Identity:
 		return "", nil
 	}
-	return in.keyringSecret(ctx, in.keyringAccount(f.Name)), ctx.Err()
+	return in.from("the keyring", f, in.keyringSecret(ctx, in.keyringAccount(f.Name))), ctx.Err()
+}
+
+// from notes anything odd in a value that is not configured, and returns the value.
+func (in *inputs) from(source string, f Field, value string) string {
+	if value != "" {
+		in.suspects[f.Name] = cloudconfig.Setting{Key: f.Name, Value: cloudconfig.Clean(f.Name, value), Source: source}.Suspect()
+	}
+	return value
+}
+
+// suspicion names what looks wrong in the values of fields, or returns "".
+func (in *inputs) suspicion(fields []Field) string {
+	var found []string
+	for _, f := range fields {
+		suspect, isOwn := in.suspects[f.Name]
+		if !isOwn && in.configured(f.Name) != "" && !f.needless(in.configured) {
+			suspect = in.cloud.Setting(f.Name).Suspect()
+		}
+		if suspect != nil && !slices.Contains(found, suspect.Error()+"; "+suspect.Hint) {
+			found = append(found, suspect.Error()+"; "+suspect.Hint)
+		}
+	}
+	return strings.Join(found, ". ")
 }
 
 func (in *inputs) generate(ctx context.Context, f Field) (string, error) {
@@ -149,7 +175,8 @@ func (in *inputs) ask(ctx context.Context, f Field, mayAsk bool) (string, error)
 		return "", errorf(ErrNeedsPerson, "cloud %q needs %s", in.cloud.Name, strings.TrimSuffix(f.Name+" for "+nameIn(in.values), " for "))
 	}
 	in.typed[f.Name] = true
-	return in.person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
+	answer, err := in.person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
+	return in.from("the prompt", f, answer), err
 }
 
 // orNotApplicable lets the next method try when this one lacks something and has sent nothing.

@@ -92,7 +92,7 @@ func (l *logout) revokeAll(ctx context.Context, entries []*cache.Entry, parent *
 func (l *logout) revoke(ctx context.Context, e *cache.Entry, parent string) error {
 	switch {
 	case e.Token == "":
-		return errorf(nil, "a token is encrypted, and the keyring did not give its key").withHint("unlock the keyring; or forget the token with `cache purge`")
+		return errorf(nil, "a token is encrypted, and the keyring did not give its key").withHint("unlock the keyring; or forget the token with `osc cache purge`")
 	case errors.Is(l.failure, ErrUnavailable): // do not wait for a dead server once for each token
 		return l.failure
 	}
@@ -103,7 +103,7 @@ func (l *logout) revoke(ctx context.Context, e *cache.Entry, parent string) erro
 	ends := "it ends at " + e.Expires.Local().Format("2006-01-02 15:04 MST")
 	switch t := cmp.Or(tokenInEntry(e), &Token{}); {
 	case t.CredentialID != "":
-		ends += ", or when its owner runs `appcred delete " + t.CredentialID + "`"
+		ends += ", or when its owner runs `osc appcred delete " + t.CredentialID + "`"
 	case t.TrustID != "":
 		ends += ", or when the trust is deleted"
 	case slices.Contains(t.Methods, "password"):

@@ -191,11 +191,16 @@ func (l *lookup) exchange(ctx context.Context, parent *Token) (*Token, error) {
 
 // explainScope lists the user's projects, which serve for suggestions and show whether the parent is alive.
 func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) error {
-	projects, err := listProjects(ctx, l.keystone, parent)
+	projects, disabled, err := listProjects(ctx, l.keystone, parent)
 	if errors.Is(err, keystone.ErrDeadToken) {
 		return err
 	}
-	refusal := &ScopeError{Scope: l.scope, User: parent.userName(), Projects: projects, AssumedDomain: l.domainAssumed()}
+	refusal := &ScopeError{Scope: l.scope, User: parent.userName(), Projects: projects, Disabled: disabled, AssumedDomain: l.domainAssumed()}
+	for _, key := range []string{"project_id", "project_name", "project_domain_id", "project_domain_name", "domain_id", "domain_name"} {
+		if s := l.cloud.Setting(key); s.Value != "" && l.req.Scope == nil {
+			refusal.Suspect = cmp.Or(refusal.Suspect, s.Suspect())
+		}
+	}
 	l.auditRefusal(refusal, requestIDOf(cause))
 	return refusal
 }

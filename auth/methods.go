@@ -54,6 +54,9 @@ func findPlugin(opts Options, name string) (Plugin, error) {
 			return plugin, err
 		}
 	}
+	if err := cloudconfig.Unsupported(name); err != nil {
+		return nil, err
+	}
 	unknown := &cloudconfig.ChoiceError{What: "auth_type", Given: name}
 	for _, plugin := range opts.Plugins {
 		unknown.Choices = append(unknown.Choices, "v3"+plugin.Describe().Name)

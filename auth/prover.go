@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -74,7 +75,7 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 		case err == nil:
 			return t, nil
 		case isReceipt && retypedAlike && len(heldBack) > 0:
-			err := p.refusal("", heldBack) // what was typed was right all along
+			err := p.refusal(&keystone.Error{}, heldBack) // what was typed was right all along
 			p.throttle.Refuse(p.lastingSecrets(fieldsOf(heldBack)), notAgain(err))
 			return nil, err
 		case !errors.Is(err, keystone.ErrWrongSecret):
@@ -91,6 +92,9 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 		}
 		factors, heldBack = again, append(heldBack, others...)
 		p.notifyf("%s refused that; try again (%d of %d)", p.keystone.Host(), try+1, maxTyped)
+		if suspicion := p.suspicion(fields); suspicion != "" {
+			p.notifyf("hint: %s", suspicion)
+		}
 	}
 }
 
@@ -100,7 +104,7 @@ func (p *prover) goOn(ctx context.Context, err error, sent []factor) (*Token, er
 		return p.answer(ctx, receipt)
 	}
 	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) && !errors.Is(err, keystone.ErrReceiptExpired) {
-		return nil, p.refusal(wire.Reason, sent)
+		return nil, p.refusal(wire, sent)
 	}
 	return nil, err
 }
@@ -119,6 +123,11 @@ func (p *prover) answer(ctx context.Context, receipt *keystone.Receipt) (*Token,
 		rules := make([]string, len(receipt.Rules))
 		for i, rule := range receipt.Rules {
 			rules[i] = strings.Join(rule, " + ")
+		}
+		if len(rules) == 0 { // Keystone lists only the rules that hold the method that was used
+			method := strings.Join(receipt.Methods, " + ")
+			return nil, errorf(ErrRefused, "%s was accepted, but none of the user's multi-factor rules allows the method %s", p.title(), method).
+				withHint(fmt.Sprintf("an administrator must add the rule [%q] to the user's multi_factor_auth_rules", method))
 		}
 		return nil, errorf(ErrRefused, "%s must log in with %s, and osc can meet none of these rules", p.title(), strings.Join(rules, ", or "))
 	}
@@ -192,8 +201,8 @@ func (p *prover) identityOf(factors []factor) any {
 	return identity
 }
 
-// refusal explains a refused login. reason is Keystone's, if it gave one.
-func (p *prover) refusal(reason string, sent []factor) error {
+// refusal explains a refused login.
+func (p *prover) refusal(wire *keystone.Error, sent []factor) error {
 	err := errorf(ErrRefused, "login refused for %s", p.title())
 	var secrets []string
 	for _, f := range fieldsOf(sent) {
@@ -202,16 +211,32 @@ func (p *prover) refusal(reason string, sent []factor) error {
 		}
 	}
 	switch {
-	case reason != "":
-		err.Message += ": " + reason
+	case wire.Reason != "":
+		err.Message += ": " + wire.Reason
 	case len(secrets) > 0:
 		err.Message += ": wrong " + strings.Join(secrets, " or ") + ", or the account is unknown, locked or disabled"
 	}
-	// After a receipt the user's id is known, and so the domain was right.
-	if domain := p.cloud.Setting("user_domain_id"); p.values["user_id"] == "" && p.values["user_domain_id"] != "" && (domain.Assumed || domain.Value == "") {
-		err.Hint = `the user's domain was assumed to be "default"; if it is another, set user_domain_name`
+	if wire.ExpiredUser() != "" {
+		return err.withHint("`osc auth password` sets a new one")
 	}
-	return err
+	return err.withHint(p.refusalHint(fieldsOf(sent)))
+}
+
+// refusalHint lists the causes that the settings suggest, the likeliest first.
+func (p *prover) refusalHint(sent []Field) string {
+	if p.receipt.ID != "" { // the user was found, so only the last secret can be wrong
+		return p.suspicion(slices.DeleteFunc(sent, func(f Field) bool { return !f.Secret }))
+	}
+	hints := []string{p.suspicion(sent)}
+	isSent := func(name string) bool { return slices.ContainsFunc(sent, func(f Field) bool { return f.Name == name }) }
+	if isSent("password") && !isSent("passcode") && p.configured("passcode")+p.configured("totp_seed") != "" {
+		hints = append(hints, "the passcode was not sent, since the server did not ask for it; "+
+			"if it never does, set auth_type: v3multifactor and auth_methods: [v3password, v3totp]")
+	}
+	if domain := p.cloud.Setting("user_domain_id"); p.values["user_id"] == "" && p.values["user_domain_id"] != "" && (domain.Assumed || domain.Value == "") {
+		hints = append(hints, `the user's domain was assumed to be "default"; if it is another, set user_domain_name`)
+	}
+	return strings.Join(slices.DeleteFunc(hints, func(hint string) bool { return hint == "" }), ". ")
 }
 
 func fieldsOf(factors []factor) []Field {

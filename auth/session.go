@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -126,12 +127,12 @@ func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
 	return status, nil
 }
 
-// Projects lists the projects that the user may scope to, by name. It works
+// Projects lists the enabled projects that the user may scope to, by name. It works
 // even if the configured scope is refused.
 func (s *Session) Projects(ctx context.Context, req Request) (projects []Project, err error) {
 	req.anyScope, req.Validate = true, false // the call itself validates
 	err = s.WithToken(ctx, req, func(t *Token) error {
-		projects, err = listProjects(ctx, s.env.keystone, t)
+		projects, _, err = listProjects(ctx, s.env.keystone, t)
 		return exported(err)
 	})
 	return projects, err
@@ -185,6 +186,26 @@ func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
 		return nil, err
 	}
 	return findSecret(accounts, name)
+}
+
+// ChangePassword sets a new password for the session's user. It needs no token, so
+// it works when the old one has expired. It forgets the user's tokens, which
+// Keystone revokes. It replaces the keyring's copy, and reports whether there was one.
+func (s *Session) ChangePassword(ctx context.Context, old, next string) (inKeyring bool, err error) {
+	a, err := s.passwordAccount(ctx)
+	if err != nil {
+		return false, err
+	}
+	return changePassword(ctx, a, old, next)
+}
+
+func (s *Session) passwordAccount(ctx context.Context) (*account, error) {
+	for _, a := range s.accounts {
+		if a.method.Answers("password") || a.method.Answers("multifactor") {
+			return a, a.identify(ctx)
+		}
+	}
+	return nil, &cloudconfig.Error{Message: fmt.Sprintf("cloud %q logs in by %s, and not with a password that Keystone keeps", s.env.cloud.Name, s.accounts[0].method.Name)}
 }
 
 // Exchangeable is osc's own plumbing. It reports whether Keystone would exchange

@@ -60,6 +60,10 @@ func (c *Cloud) String() string { return c.Name }
 // interpret fills the typed fields from the merged settings.
 func (c *Cloud) interpret(l *layer, env environment) error {
 	if !l.hasAny("auth_url") {
+		if err := Unsupported(l.get("auth_type")); err != nil {
+			err.Source = l.settings["auth_type"].Source
+			return err
+		}
 		err := &Error{Message: fmt.Sprintf("cloud %q has no auth_url", c.Name), Hint: "give Keystone's address as auth.auth_url, or as OS_AUTH_URL"}
 		if typo := Nearest("auth_url", slices.Sorted(maps.Keys(l.settings))); typo != "" {
 			err.Hint = fmt.Sprintf(`%s has %q; did you mean "auth_url"?`, l.settings[typo].Source, typo)

@@ -114,7 +114,10 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 	name, fromEnv := c.selected(sel)
 	if name == "" {
 		names := c.Names()
-		if len(names) != 1 {
+		if len(names) == 0 {
+			return nil, c.notFound("")
+		}
+		if len(names) > 1 {
 			return nil, &ChoiceError{What: "cloud", Choices: names}
 		}
 		name = names[0]
@@ -198,10 +201,12 @@ func (c *Config) ownLayer(name string, fromEnv bool, vars *layer) (*layer, error
 		if l != nil {
 			own.merge(l)
 			found = true
+		} else if miss := f.nearMiss(); miss != nil {
+			own.warnings = append(own.warnings, miss)
 		}
 	}
 	if !found {
-		return nil, &ChoiceError{What: "cloud", Given: name, Choices: c.Names()}
+		return nil, c.notFound(name)
 	}
 	return own, nil
 }

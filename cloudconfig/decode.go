@@ -2,6 +2,7 @@ package cloudconfig
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"io"
@@ -17,23 +18,41 @@ const (
 	maxDepth      = 64
 	maxAliasNodes = 1 << 20
 
-	quoteHint    = "put the value in single quotes"
 	noBreakSpace = "\u00a0"
 )
 
 // decode turns a file's bytes into its one document, or nil if it is empty.
 func (f *file) decode(data []byte) (*yaml.Node, error) {
-	text := f.toUTF8(data)
+	text := bytes.TrimSuffix(ToUTF8(data), []byte("\x1a"))
+	// Bytes of a legacy code page become U+FFFD, which is harmless in a comment and refused in a value.
+	if f.lossy = !utf8.Valid(text); f.lossy {
+		text = bytes.ToValidUTF8(text, []byte(string(utf8.RuneError)))
+	}
 	if i := bytes.IndexFunc(text, isForbidden); i >= 0 {
 		err := f.errorf(lineAt(text, i), "the file holds a control character, or is not text")
 		err.Hint = "save it as UTF-8"
 		return nil, err
 	}
-	if strings.HasSuffix(f.path, ".json") || bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
-		if json.Valid(text) {
-			return f.decodeJSON(text)
-		}
+	if (f.isJSON() || bytes.HasPrefix(bytes.TrimSpace(text), []byte("{"))) && json.Valid(text) {
+		return f.decodeJSON(text)
 	}
+	root, err := f.decodeYAML(text) // which also forgives JSON a trailing comma
+	switch {
+	case f.isJSON() && (err != nil || hasSlashComment(root)):
+		return nil, f.jsonError(text)
+	case err != nil || root != nil && root.Kind == yaml.ScalarNode:
+		return root, cmp.Or(f.otherFormat(text), err)
+	}
+	return root, nil
+}
+
+// DecodeFile is osc's own plumbing. It parses another of osc's YAML files, as
+// forgivingly as a clouds.yaml and with the same advice. An empty one gives nil.
+func DecodeFile(path string, data []byte) (*yaml.Node, error) {
+	return (&file{path: path}).decode(data)
+}
+
+func (f *file) decodeYAML(text []byte) (*yaml.Node, error) {
 	var root *yaml.Node
 	for decoder := yaml.NewDecoder(bytes.NewReader(text)); ; {
 		var doc yaml.Node
@@ -52,9 +71,8 @@ func (f *file) decode(data []byte) (*yaml.Node, error) {
 	}
 }
 
-// toUTF8 undoes what editors and shells do on saving. Bytes of a legacy code
-// page become U+FFFD, which is harmless in a comment and refused in a value.
-func (f *file) toUTF8(data []byte) []byte {
+// ToUTF8 is osc's own plumbing. It undoes the byte-order mark and the UTF-16 with which Windows' tools write text.
+func ToUTF8(data []byte) []byte {
 	if len(data) >= 2 {
 		little := data[0] == 0xff && data[1] == 0xfe || data[0] != 0 && data[1] == 0
 		big := data[0] == 0xfe && data[1] == 0xff || data[0] == 0 && data[1] != 0
@@ -63,11 +81,7 @@ func (f *file) toUTF8(data []byte) []byte {
 			data, _ = unicode.UTF16(unicode.Endianness(little), unicode.UseBOM).NewDecoder().Bytes(data)
 		}
 	}
-	data = bytes.TrimSuffix(bytes.TrimLeft(data, "\ufeff"), []byte("\x1a"))
-	if f.lossy = !utf8.Valid(data); f.lossy {
-		data = bytes.ToValidUTF8(data, []byte(string(utf8.RuneError)))
-	}
-	return data
+	return bytes.TrimLeft(data, "\ufeff")
 }
 
 func isForbidden(r rune) bool { return r < ' ' && r != '\t' && r != '\n' && r != '\r' }
@@ -80,7 +94,7 @@ func (f *file) syntaxError(text []byte, err error) error {
 	if rest, ok := strings.CutPrefix(cause, "unknown anchor '"); ok {
 		anchor, _, _ := strings.Cut(rest, "'")
 		line := lineAt(text, max(0, bytes.Index(text, []byte("*"+anchor))))
-		return &Error{Source: f.at(line), Message: "a value begins with * but names no anchor", Hint: quoteHint}
+		return &Error{Source: f.at(line), Message: "a value begins with * but names no anchor", Hint: f.quoteHint()}
 	}
 	line := 1
 	if place, rest, ok := strings.Cut(cause, ": "); ok && strings.HasPrefix(place, "line ") {

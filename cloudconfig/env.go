@@ -30,6 +30,7 @@ func newEnvironment(environ []string) environment {
 		}
 		env[name] = value
 	}
+	env.undoLoader()
 	return env
 }
 

@@ -90,6 +90,7 @@ func (f *file) entries(n *yaml.Node, what string) ([]entry, error) {
 	index := make(map[string]int, len(n.Content)/2)
 	for i := 0; i+1 < len(n.Content); i += 2 {
 		key, value := resolve(n.Content[i]), resolve(n.Content[i+1])
+		key.Value = withoutInvisible(key.Value)
 		switch first, seen := index[key.Value]; {
 		case strings.HasPrefix(key.Value, noBreakSpace):
 			return nil, f.noBreakSpace(key.Line)

@@ -28,8 +28,9 @@ func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {
 		return nil, err
 	}
 	l := newLayer()
+	var own *yaml.Node
 	for _, e := range list {
-		switch e.key {
+		switch snakeCase(e.key) {
 		case "auth":
 			err = l.addAuth(f, e.value)
 		case "regions":
@@ -37,6 +38,7 @@ func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {
 		case "cache":
 			err = l.addCloudsCache(f, e)
 		case "osc":
+			own = e.value
 		default:
 			err = l.addEntry(f, e, false)
 		}
@@ -47,7 +49,7 @@ func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {
 	if s := l.settings["auth_type"]; strings.Contains(s.Value, ",") || s.node != nil && s.node.Kind == yaml.SequenceNode {
 		l.outdated = append(l.outdated, &Error{Source: s.Source, Message: "a list in auth_type crashes `openstack`", Hint: "move it to osc: {auth_type: [...]}"})
 	}
-	return l, l.addOwn(f, valueOf(list, "osc"))
+	return l, l.addOwn(f, own)
 }
 
 // addOwn lays the map "osc" over the cloud. It takes any key, and other tools pass over it.
@@ -89,7 +91,7 @@ func (l *layer) addAuth(f *file, n *yaml.Node) error {
 	}
 	for _, e := range list {
 		if n.Style&yaml.FlowStyle != 0 && isNull(e.value) && !isKnown(e.key) {
-			return &Error{Source: f.at(e.line), Message: "a comma inside {...} cuts a value in two", Hint: quoteHint}
+			return &Error{Source: f.at(e.line), Message: "a comma inside {...} cuts a value in two", Hint: f.quoteHint()}
 		}
 		if err := l.addEntry(f, e, true); err != nil {
 			return err
@@ -151,12 +153,12 @@ func takesList(key string) bool {
 	return strings.HasSuffix(key, "_interface") || strings.HasSuffix(key, "_endpoint_type")
 }
 
-func isKnown(spelling string) bool { return slices.Contains(Keys(), CanonicalKey(spelling)) }
+func isKnown(spelling string) bool { return slices.Contains(knownKeys, CanonicalKey(spelling)) }
 
 // text returns a scalar as it was typed.
 func (f *file) text(n *yaml.Node, key string) (string, error) {
 	n = resolve(n)
-	err := &Error{Hint: quoteHint}
+	err := &Error{Hint: f.quoteHint()}
 	switch {
 	case n.Kind != yaml.ScalarNode:
 		err.Message = key + " must be text, not " + kindOf(n)

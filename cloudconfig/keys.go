@@ -25,12 +25,12 @@ var (
 	secretKeys = []string{"password", "passcode", "application_credential_secret", "client_secret"}
 )
 
+// knownKeys is what Keys returns.
+var knownKeys = slices.Concat(userKeys, userDomainKeys, projectDomainKeys, defaultDomainKeys, targetKeys, bearerKeys, tlsKeys, otherKeys, secretKeys)
+
 // Keys returns the canonical names of the keys that this package knows. Login
 // methods and other tools add their own, which are kept too.
-func Keys() []string {
-	return slices.Concat(userKeys, userDomainKeys, projectDomainKeys, defaultDomainKeys,
-		targetKeys, bearerKeys, tlsKeys, otherKeys, secretKeys)
-}
+func Keys() []string { return slices.Clone(knownKeys) }
 
 // CanonicalKey returns the one name that a key has in a [Cloud], whichever way
 // a file or a variable (less its OS_ prefix) spells it.
@@ -64,7 +64,7 @@ func CanonicalKey(spelling string) string {
 }
 
 func snakeCase(spelling string) string {
-	return strings.ReplaceAll(strings.ToLower(spelling), "-", "_")
+	return strings.ReplaceAll(strings.ToLower(strings.TrimFunc(spelling, isBlank)), "-", "_")
 }
 
 // precedence ranks the spellings of one key within one source, as openstacksdk does.

@@ -43,6 +43,7 @@ func newLayer(settings ...Setting) *layer {
 // add records s under its canonical key. Empty means unset.
 func (l *layer) add(s Setting) {
 	s.Key, s.rank = CanonicalKey(s.Key), precedence(s.Key, s.InAuth)
+	s.Value = Clean(s.Key, s.Value)
 	if old, ok := l.settings[s.Key]; s.Value != "" && (!ok || s.rank >= old.rank) {
 		l.settings[s.Key] = s
 	}

@@ -22,7 +22,7 @@ var mergedKeys = []string{"username", "password", "project_id", "user_domain_nam
 
 // drawLayer returns some settings, and a cloud that spells them in any of the accepted ways.
 func drawLayer(t *rapid.T, label string) (settings map[string]string, cloud map[string]any) {
-	settings = rapid.MapOf(rapid.SampledFrom(mergedKeys), rapid.StringMatching(`[ -~é€]{1,12}`)).Draw(t, label)
+	settings = rapid.MapOf(rapid.SampledFrom(mergedKeys), rapid.StringMatching(`[#-&(-~é€]([ -~é€]{0,10}[#-&(-~é€])?`)).Draw(t, label)
 	auth := map[string]string{}
 	cloud = map[string]any{"auth": auth}
 	for _, key := range slices.Sorted(maps.Keys(settings)) {

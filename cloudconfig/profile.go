@@ -27,6 +27,8 @@ func (c *Config) profileLayer(ctx context.Context, own *layer, sel Selection) (*
 	l, err := c.findProfile(own.get("profile"))
 	if _, unknown := errors.AsType[*ChoiceError](err); unknown && own.hasAny("auth_url") {
 		return newLayer(), nil // openstacksdk goes on without it too
+	} else if known := unsupportedProfile(own.settings["profile"]); unknown && known != nil {
+		return nil, known
 	}
 	if err != nil {
 		return nil, err
@@ -62,6 +64,9 @@ func (c *Config) findProfile(name string) (*layer, error) {
 	}
 	if f != nil {
 		profiles, err := f.entries(valueOf(f.root, "public-clouds"), "public-clouds")
+		if valueOf(f.clouds, name) != nil && len(profiles) == 0 {
+			err = &Error{Source: f.at(f.root[0].line), Message: `the top-level key of this file must be "public-clouds", not "clouds"`}
+		}
 		if err != nil {
 			return nil, err
 		}

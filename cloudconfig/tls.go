@@ -1,9 +1,11 @@
 package cloudconfig
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/tls"
 	"crypto/x509"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -20,6 +22,8 @@ type TLS struct {
 	CACert string
 	// Cert and Key are the client's PEM files, or PEM text. Cert may hold both.
 	Cert, Key string
+	// Bundle is from REQUESTS_CA_BUNDLE or CURL_CA_BUNDLE. Without CACert, it adds to the system's roots.
+	Bundle string
 }
 
 func (l *layer) tls(env environment) (TLS, error) {
@@ -32,6 +36,7 @@ func (l *layer) tls(env environment) (TLS, error) {
 	insecure, insecureErr := l.boolean("insecure", false)
 	return TLS{
 		Insecure: insecure || !verify,
+		Bundle:   cmp.Or(env["REQUESTS_CA_BUNDLE"], env["CURL_CA_BUNDLE"]),
 		CACert:   pathOrText(env, cacert),
 		Cert:     pathOrText(env, l.get("cert")),
 		Key:      pathOrText(env, l.get("key")),
@@ -43,9 +48,14 @@ func (l *layer) tls(env environment) (TLS, error) {
 func (t TLS) Transport() (*http.Transport, error) {
 	config := &tls.Config{InsecureSkipVerify: t.Insecure} //nolint:gosec // the user's own choice
 	if t.CACert != "" && !t.Insecure {
-		var err error
-		if config.RootCAs, err = readRoots(t.CACert); err != nil {
+		config.RootCAs = x509.NewCertPool()
+		if err := addRoots(config.RootCAs, t.CACert); err != nil {
 			return nil, err
+		}
+	} else if t.Bundle != "" {
+		// It was not set for osc, so a bad one must not stop what the system's roots allow.
+		if pool, err := x509.SystemCertPool(); err == nil && addRoots(pool, t.Bundle) == nil {
+			config.RootCAs = pool
 		}
 	}
 	if t.Cert != "" {
@@ -55,37 +65,46 @@ func (t TLS) Transport() (*http.Transport, error) {
 			return nil, err
 		}
 		pair, err := tls.X509KeyPair(cert, key)
+		if err != nil && bytes.Contains(key, []byte("ENCRYPTED")) {
+			return nil, &Error{Message: "key is protected by a passphrase, which osc cannot ask for", Hint: "give a copy without one"}
+		}
 		if err != nil {
 			return nil, &Error{Message: "cannot use cert and key: " + err.Error()}
 		}
 		config.Certificates = []tls.Certificate{pair}
 	}
 	return &http.Transport{
-		Proxy:             http.ProxyFromEnvironment,
+		Proxy:             proxyFor,
 		TLSClientConfig:   config,
 		ForceAttemptHTTP2: true,
 		IdleConnTimeout:   defaultTimeout,
 	}, nil
 }
 
-func readRoots(path string) (*x509.CertPool, error) {
-	pool, found := x509.NewCertPool(), false
+func addRoots(pool *x509.CertPool, path string) error {
 	if entries, err := os.ReadDir(path); err == nil {
+		found := false
 		for _, e := range entries {
-			pem, _ := os.ReadFile(filepath.Join(path, e.Name()))
-			found = pool.AppendCertsFromPEM(pem) || found
+			found = !e.IsDir() && addRoots(pool, filepath.Join(path, e.Name())) == nil || found
 		}
-	} else {
-		pem, err := readPEM("cacert", path)
-		if err != nil {
-			return nil, err
+		if !found {
+			return &Error{Message: "cacert " + path + " holds no PEM certificate"}
 		}
-		found = pool.AppendCertsFromPEM(pem)
+		return nil
 	}
-	if !found {
-		return nil, &Error{Message: describePEM("cacert", path) + " holds no PEM certificate"}
+	data, err := readPEM("cacert", path)
+	if err != nil || pool.AppendCertsFromPEM(data) {
+		return err
 	}
-	return pool, nil
+	if cert, err := x509.ParseCertificate(data); err == nil { // DER, as Windows exports it
+		pool.AddCert(cert)
+		return nil
+	}
+	if block, _ := pem.Decode(data); block != nil && block.Type == "CERTIFICATE" {
+		_, err := x509.ParseCertificate(block.Bytes)
+		return &Error{Message: fmt.Sprintf("%s holds a certificate that Go will not parse: %v", describePEM("cacert", path), err), Hint: "it must be issued anew"}
+	}
+	return &Error{Message: describePEM("cacert", path) + " holds no PEM certificate"}
 }
 
 const pemStart = "-----BEGIN "
@@ -123,5 +142,5 @@ func readPEM(key, value string) ([]byte, error) {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, &Error{Message: fmt.Sprintf("cannot read %s: %v", describePEM(key, value), pathErr.Err), Hint: "give a PEM file's path, or the PEM text"}
 	}
-	return data, err
+	return ToUTF8(data), err
 }

@@ -28,6 +28,10 @@ func (l *layer) authURL() (string, error) {
 func normalizeURL(raw string) (string, error) {
 	u, err := url.Parse(strings.TrimSpace(raw))
 	switch {
+	case !strings.Contains(raw, "://"):
+		return "", errors.New("is not an http or https URL: it lacks https:// at the start")
+	case err != nil && strayIn(raw) != "":
+		return "", errors.New(strayIn(raw))
 	case err != nil || u.Hostname() == "" || u.Scheme != "http" && u.Scheme != "https":
 		return "", errors.New("is not an http or https URL")
 	case u.User != nil:
@@ -36,7 +40,10 @@ func normalizeURL(raw string) (string, error) {
 		return "", errors.New("must not hold a query or fragment")
 	}
 	path := strings.TrimRight(u.EscapedPath(), "/")
-	if strings.HasSuffix(path, "/v2.0") {
+	for strings.HasSuffix(path, "/auth/tokens") && strings.Contains(path, "/v3/") { // the address that curl is given
+		path = strings.TrimRight(strings.TrimSuffix(path, "/auth/tokens"), "/")
+	}
+	if strings.HasSuffix(path, "/v2.0") || strings.HasSuffix(path, "/v2.0/tokens") {
 		return "", errors.New("names Identity API v2, which is unsupported")
 	}
 	defaultPort := ":443"

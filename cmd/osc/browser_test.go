@@ -142,7 +142,7 @@ func TestWebSSOMessages(t *testing.T) {
 	})
 	u.step("a time-out", func(_ *testing.T, u *user) {
 		u.atTerminal("xterm", "auth token").wait().exits(1, "/auth/OS-FEDERATION/websso/saml2?origin=", "ssh -L "+port,
-			"timed out", "trusted_dashboard = http://localhost:"+port+"/auth/websso/")
+			"timed out", "may have refused the user", "trusted_dashboard = http://localhost:"+port+"/auth/websso/")
 	})
 	u.step("another host", func(_ *testing.T, u *user) {
 		u.secure("sso: {auth_type: websso, auth: {auth_url: URL, protocol: saml2, redirect_host: cloud.invalid}}")

@@ -11,6 +11,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -89,7 +90,7 @@ func (c *Client) LogIn(ctx context.Context, login Login) (*Token, error) {
 		return nil, err
 	case r.isReceipt():
 		return nil, r.receipt()
-	case r.status == http.StatusUnauthorized && r.reason() == "":
+	case r.says(http.StatusUnauthorized) && r.reason() == "":
 		return nil, r.errorf(ErrWrongSecret, "%s refused the login", r.host)
 	case login.Receipt != "" && strings.HasPrefix(r.reason(), "Could not find auth receipt"):
 		return nil, r.errorf(ErrReceiptExpired, "the login took longer than %s allows", r.host)
@@ -116,7 +117,8 @@ func (c *Client) Federate(ctx context.Context, provider, protocol, accessToken s
 	switch {
 	case err != nil:
 		return nil, err
-	case r.status == http.StatusUnauthorized, r.says(http.StatusForbidden, http.StatusNotFound):
+	case r.says(http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound),
+		r.status == http.StatusUnauthorized && strings.HasPrefix(r.header.Get("WWW-Authenticate"), "Bearer"): // the web server judges it for Keystone
 		return nil, r.errorf(ErrRefused, "%s refused the access token%s", r.host, r.because()).
 			withHint("check identity_provider, protocol and access_token_type")
 	}
@@ -205,6 +207,54 @@ func (c *Client) confirmDead(ctx context.Context, id, parent string) error {
 	return err
 }
 
+// Version asks for the Identity API's version, with no credentials. If something
+// else answers, the error is the one that a login would get.
+func (c *Client) Version(ctx context.Context) (string, error) {
+	r, err := c.send(ctx, request{method: http.MethodGet, resend: ResendNever})
+	if err != nil {
+		return "", err
+	}
+	ids, _ := r.versions()
+	if who, _ := r.whoAnswered(); ids == nil && who == "" {
+		if root, err := c.At(strings.TrimSuffix(c.AuthURL, "v3")).send(ctx, request{method: http.MethodGet, resend: ResendNever}); err == nil {
+			if ids, isOther := root.versions(); ids != nil || isOther {
+				r = root
+			}
+		}
+	}
+	ids, _ = r.versions()
+	switch i := slices.IndexFunc(ids, func(id string) bool { return strings.HasPrefix(id, "v3") }); {
+	case i >= 0:
+		return ids[i], nil
+	case ids != nil:
+		return "", errorf(ErrUnavailable, "the server has only Identity API %s, which is unsupported", strings.Join(ids, ", ")).withHint("ask the cloud's operator for a v3 address")
+	}
+	return "", r.unexpected()
+}
+
+// ChangePassword needs no token. Keystone then revokes all of the user's.
+func (c *Client) ChangePassword(ctx context.Context, userID, old, next string) error {
+	var body struct {
+		User struct {
+			Old  string `json:"original_password"`
+			Next string `json:"password"`
+		} `json:"user"`
+	}
+	body.User.Old, body.User.Next = old, next
+	r, err := c.send(ctx, request{method: http.MethodPost, path: "/users/" + url.PathEscape(userID) + "/password", body: body, resend: ResendIfUnjudged, secrets: []string{old, next}})
+	switch {
+	case err != nil:
+		return err
+	case r.status == http.StatusNoContent:
+		return nil
+	case r.says(http.StatusUnauthorized):
+		return r.errorf(ErrRefused, "%s refused the old password%s", r.host, r.because())
+	case r.says(http.StatusBadRequest, http.StatusForbidden, http.StatusNotFound):
+		return r.errorf(ErrRefused, "%s did not change the password%s", r.host, r.because())
+	}
+	return r.unexpected()
+}
+
 // Call makes any other call with a token. in, if not nil, is sent as JSON, and the reply is decoded into out.
 func (c *Client) Call(ctx context.Context, token, method, path string, in, out any) error {
 	req := request{method: method, path: path, body: in, header: http.Header{"X-Auth-Token": {token}}, secrets: []string{token}}
@@ -219,7 +269,7 @@ func (c *Client) Call(ctx context.Context, token, method, path string, in, out a
 		return r.errorf(ErrDeadToken, "%s refused the token%s", r.host, r.because())
 	case r.says(http.StatusForbidden):
 		return r.errorf(ErrRefused, "%s refused%s", r.host, r.because())
-	case r.isPage():
+	case r.isPage(), !r.ok() && !r.isKeystonesError():
 		return r.unexpected()
 	case !r.ok():
 		return r.errorf(nil, "%s answered HTTP %d%s", r.host, r.status, r.because())
@@ -244,6 +294,9 @@ func (c *Client) send(ctx context.Context, req request) (*reply, error) {
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
+		if err == nil && c.isAnotherService(limited, client, r) {
+			return nil, r.unexpected()
+		}
 		if err == nil && !r.failing() {
 			return r, nil
 		}
@@ -261,6 +314,17 @@ func (c *Client) send(ctx context.Context, req request) (*reply, error) {
 		case <-time.After(wait):
 		}
 	}
+}
+
+// isAnotherService tells Keystone's 401 from a service's, which reads the same but
+// names another address. So can a Keystone behind a proxy, but it shows its version to anyone.
+func (c *Client) isAnotherService(ctx context.Context, client *http.Client, r *reply) bool {
+	named := r.keystoneNamed()
+	if r.status != http.StatusUnauthorized || r.isReceipt() || named == "" || strings.TrimSuffix(named, "/v3")+"/v3" == c.AuthURL {
+		return false
+	}
+	root, err := c.sendOnce(ctx, client, request{method: http.MethodGet})
+	return err == nil && root.status == http.StatusUnauthorized && root.keystoneNamed() != ""
 }
 
 func (c *Client) sendOnce(ctx context.Context, client *http.Client, req request) (*reply, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 )
 
@@ -12,7 +13,7 @@ import (
 var (
 	// ErrUnavailable means that Keystone did not answer, or that something else did.
 	ErrUnavailable = errors.New("unavailable")
-	// ErrUntrusted means that the server's certificate was not accepted.
+	// ErrUntrusted means that TLS could not be set up.
 	ErrUntrusted = fmt.Errorf("untrusted, so %w", ErrUnavailable)
 	// ErrMalformed means that a login was turned away before its credentials were judged.
 	ErrMalformed = fmt.Errorf("request %w", ErrUnavailable)
@@ -39,12 +40,25 @@ type Error struct {
 	// Reason is Keystone's own explanation, if it gave one.
 	Reason    string
 	RequestID string
+
+	cause error // of a failed connection
 }
 
 func (e *Error) Error() string { return e.Message }
 
-// Unwrap returns the kind.
-func (e *Error) Unwrap() error { return e.Kind }
+// Unwrap returns the kind, and the cause of a failed connection.
+func (e *Error) Unwrap() []error {
+	return slices.DeleteFunc([]error{e.Kind, e.cause}, func(err error) bool { return err == nil })
+}
+
+// ExpiredUser returns the id of the user whose password has expired, if that is Keystone's reason.
+func (e *Error) ExpiredUser() string {
+	if _, id, found := strings.Cut(e.Reason, "password is expired and needs to be changed for user: "); found {
+		id, _, _ = strings.Cut(id, ".")
+		return id
+	}
+	return ""
+}
 
 func (e *Error) withHint(hint string) *Error {
 	e.Hint = hint

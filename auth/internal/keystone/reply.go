@@ -33,8 +33,66 @@ func (r *reply) failing() bool { return r.status >= 500 || r.status == http.Stat
 // isPage reports whether something other than Keystone answered, such as a proxy.
 func (r *reply) isPage() bool { return len(r.body) > 0 && !json.Valid(r.body) }
 
+// isKeystonesError reports whether the body has the shape of Keystone's errors. A gateway's has not.
+func (r *reply) isKeystonesError() bool {
+	var parsed struct{ Error struct{ Message string } }
+	return json.Unmarshal(r.body, &parsed) == nil && parsed.Error.Message != ""
+}
+
 // says reports whether Keystone itself gave one of the statuses.
-func (r *reply) says(statuses ...int) bool { return slices.Contains(statuses, r.status) && !r.isPage() }
+func (r *reply) says(statuses ...int) bool {
+	return slices.Contains(statuses, r.status) && r.isKeystonesError()
+}
+
+// keystoneNamed returns the Keystone at which a 401 says to get a token, or "".
+func (r *reply) keystoneNamed() string {
+	for _, challenge := range r.header.Values("WWW-Authenticate") {
+		if address, ok := strings.CutPrefix(challenge, "Keystone uri="); ok {
+			return strings.TrimRight(strings.Trim(address, `"'`), "/")
+		}
+	}
+	return ""
+}
+
+// versions returns the API versions that the reply lists, if it is in Keystone's manner, and whether it lists any in another service's.
+func (r *reply) versions() (ids []string, isOtherService bool) {
+	var keystone struct {
+		Version  struct{ ID string }
+		Versions struct{ Values []struct{ ID string } }
+	}
+	var other struct{ Versions, Choices []json.RawMessage }
+	_, _ = json.Unmarshal(r.body, &keystone), json.Unmarshal(r.body, &other) // anything else has no versions
+	for _, version := range append(keystone.Versions.Values, keystone.Version) {
+		if version.ID != "" {
+			ids = append(ids, version.ID)
+		}
+	}
+	return ids, len(other.Versions)+len(other.Choices) > 0
+}
+
+// whoAnswered recognises the usual things that answer in Keystone's place. It returns "" for any other.
+func (r *reply) whoAnswered() (who, hint string) {
+	page := strings.ToLower(string(r.body[:min(len(r.body), 16<<10)]))
+	scheme, _, _ := strings.Cut(r.header.Get("WWW-Authenticate"), " ")
+	_, isOtherService := r.versions()
+	switch {
+	case r.status == http.StatusProxyAuthRequired:
+		return "a proxy wants a login of its own", "write the proxy variable as http://USER:PASSWORD@HOST:PORT"
+	case r.status == http.StatusBadRequest && r.isPage() && (strings.Contains(page, "plain http") || strings.Contains(page, "to an https server")):
+		return "that port speaks TLS", "write https:// in auth_url"
+	case r.status == http.StatusUnauthorized && r.keystoneNamed() != "":
+		return "it is another OpenStack service, not Keystone", "it says that Keystone is at " + Shorten(r.keystoneNamed()) + "; if you trust that, make it auth_url"
+	case isOtherService:
+		return "it is another OpenStack service, not Keystone", "auth_url must be the Identity endpoint"
+	case r.isPage() && (strings.Contains(page, "horizon") || strings.Contains(page, "openstack dashboard") || strings.Contains(page, "csrf")):
+		return "it looks like the dashboard, not Keystone", "the dashboard shows the Identity endpoint under API Access"
+	case r.status == http.StatusUnauthorized && scheme != "":
+		return "something in front of Keystone wants a " + Shorten(scheme) + " login of its own", "Keystone has not judged your credentials; check auth_url and auth_type"
+	case r.status == http.StatusUnauthorized, r.status == http.StatusForbidden:
+		return "something in front of Keystone refused the request", "Keystone has not judged your credentials; check auth_url, and any proxy, VPN or firewall on the way"
+	}
+	return "", ""
+}
 
 // reason returns Keystone's explanation, unless it is the one that explains nothing.
 func (r *reply) reason() string {
@@ -73,12 +131,14 @@ func (r *reply) unexpected() *Error {
 	switch {
 	case r.isPage() && bytes.HasPrefix(bytes.TrimSpace(r.body), []byte("<")):
 		err.Message += " with an HTML page, not Keystone's JSON"
-	case r.isPage(), r.ok():
+	case r.isPage(), r.ok(), len(r.body) > 0 && !r.isKeystonesError():
 		err.Message += " with a body that is not Keystone's JSON"
 	default:
 		err.Message += r.because()
 	}
-	switch {
+	switch who, hint := r.whoAnswered(); {
+	case who != "" && (!r.isKeystonesError() || r.keystoneNamed() != ""):
+		err.Message, err.Hint = err.Message+": "+who, hint
 	case wasAsked:
 		err.Hint = "it asks to be tried again in " + wait.String()
 	case !r.failing() && (r.isPage() || r.status != http.StatusBadRequest):

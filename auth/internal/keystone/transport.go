@@ -1,6 +1,7 @@
 package keystone
 
 import (
+	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -9,7 +10,9 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -25,12 +28,24 @@ func NewTransport(settings cloudconfig.TLS, timeout time.Duration, trace func(st
 	base.DialContext = (&net.Dialer{Timeout: timeout}).DialContext
 	base.TLSHandshakeTimeout = timeout
 	base.DisableCompression = true // bodies pass through as the server sent them
-	return &tracingTransport{base, trace}, nil
+	t := &tracingTransport{base: base, settings: settings, trace: trace}
+	base.OnProxyConnectResponse = func(_ context.Context, proxy *url.URL, req *http.Request, resp *http.Response) error {
+		return proxyRefusal(proxy.Host, req.Host, resp.StatusCode)
+	}
+	certificates := base.TLSClientConfig.Certificates
+	base.TLSClientConfig.GetClientCertificate = func(*tls.CertificateRequestInfo) (*tls.Certificate, error) {
+		t.askedForCertificate.Store(true)
+		return &append(slices.Clip(certificates), tls.Certificate{})[0], nil // ours, or else none
+	}
+	return t, nil
 }
 
 type tracingTransport struct {
-	base  http.RoundTripper
-	trace func(string)
+	base     *http.Transport
+	settings cloudconfig.TLS
+	trace    func(string)
+
+	askedForCertificate, hasWorked atomic.Bool
 }
 
 func (t *tracingTransport) RoundTrip(req *http.Request) (*http.Response, error) {
@@ -41,7 +56,34 @@ func (t *tracingTransport) RoundTrip(req *http.Request) (*http.Response, error) 
 		outcome = strings.TrimSpace(fmt.Sprintf("%d %s", resp.StatusCode, resp.Header.Get(requestIDHeader)))
 	}
 	t.trace(fmt.Sprintf("%s %s: %s (%s)", req.Method, publicPart(req.URL), outcome, time.Since(start).Round(100*time.Microsecond)))
-	return resp, err
+	if err == nil {
+		t.hasWorked.Store(true)
+		return resp, nil
+	}
+	if proxy, _ := t.base.Proxy(req); proxy != nil && isProxyFailure(err) {
+		return nil, errorf(ErrUnavailable, "cannot reach the proxy %s: %v", proxy.Host, errors.Unwrap(err)).
+			withHint("https_proxy, http_proxy or all_proxy names it; correct that, or add " + req.URL.Hostname() + " to no_proxy")
+	}
+	if failure := tlsFailure(req.URL.Host, err, t.settings, t.askedForCertificate.Load() && !t.hasWorked.Load()); failure != nil {
+		failure.cause = err
+		return nil, failure
+	}
+	return nil, err
+}
+
+func isProxyFailure(err error) bool {
+	failure, ok := errors.AsType[*net.OpError](err)
+	return ok && failure.Op == "proxyconnect"
+}
+
+func proxyRefusal(proxy, target string, status int) error {
+	switch status {
+	case http.StatusOK:
+		return nil
+	case http.StatusProxyAuthRequired:
+		return errorf(ErrUnavailable, "the proxy %s wants a login of its own (HTTP 407)", proxy).withHint("write the proxy variable as http://USER:PASSWORD@HOST:PORT")
+	}
+	return errorf(ErrUnavailable, "the proxy %s would not connect to %s (HTTP %d)", proxy, target, status).withHint("if the cloud can be reached directly, add it to no_proxy")
 }
 
 // stayOnServer follows only redirects that repeat the request to the same scheme, host and port.
@@ -66,9 +108,12 @@ func Unreachable(host string, err error) *Error {
 	if urlErr, ok := errors.AsType[*url.Error](err); ok {
 		err = urlErr.Err
 	}
-	if certErr, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return errorf(ErrUntrusted, "the TLS certificate of %s is not trusted: %v", host, certErr.Err).
-			withHint("if the cloud has its own certificate authority, set cacert to that file")
+	if failure := tlsFailure(host, err, cloudconfig.TLS{}, false); failure != nil {
+		return failure
+	}
+	if lookup, ok := errors.AsType[*net.DNSError](err); ok {
+		return errorf(ErrUnavailable, "cannot reach %s: the name %s cannot be looked up (%s)", host, lookup.Name, lookup.Err).
+			withHint("check its spelling, and whether the cloud needs a VPN or a proxy")
 	}
 	if netErr, ok := errors.AsType[net.Error](err); ok && netErr.Timeout() {
 		return errorf(ErrUnavailable, "%s timed out", host).withHint("api_timeout sets the limit, in seconds")

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os/exec"
+	"slices"
 	"strings"
 	"time"
 
@@ -43,15 +44,34 @@ func (h Helper) Get(ctx context.Context, field auth.Field) (string, error) {
 	case ctx.Err() != nil:
 		return "", ctx.Err()
 	case err == nil, errors.Is(err, exec.ErrWaitDelay):
-		return TrimNewline(stdout.text.String()), nil
+		return SecretIn(field.Name, []byte(stdout.text.String())), nil
 	case field.Required:
 		h.Notify(fmt.Sprintf("warning: the auth helper gave no %s: %v", field.Name, err))
 	}
 	return "", nil
 }
 
-// TrimNewline removes the line ending that a program or a person adds, and nothing else.
-func TrimNewline(text string) string { return strings.TrimRight(text, "\r\n") }
+// SecretIn returns the secret in a program's output, without the line ending
+// and the encoding that it was written with. The lines of notes that `pass show`
+// prints below it are left out too. Other lines may be part of the secret.
+func SecretIn(field string, output []byte) string {
+	text := strings.TrimRight(string(cloudconfig.ToUTF8(output)), "\r\n")
+	first, rest, _ := strings.Cut(text, "\n")
+	isNote := func(line string) bool {
+		label, value, found := strings.Cut(strings.TrimSpace(line), ":")
+		return label == "" || label == "---" || found && (strings.HasPrefix(value, " ") || strings.HasPrefix(value, "//"))
+	}
+	switch field {
+	case "password", "application_credential_secret", "client_secret":
+		if slices.ContainsFunc(strings.Split(rest, "\n"), func(line string) bool { return !isNote(line) }) {
+			return text
+		}
+	case "passcode", "totp_seed", "token", "access_token", "code": // which never have two lines
+	default:
+		return text
+	}
+	return strings.TrimSuffix(first, "\r")
+}
 
 type limitedBuffer struct{ text strings.Builder }
 

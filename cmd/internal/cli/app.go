@@ -36,6 +36,8 @@ type app struct {
 	stderr  sync.Mutex
 
 	env handoff.Vars
+	// cacheIsOff is true once the selected cloud is known to keep no tokens.
+	cacheIsOff bool
 	// loadConfig sets these two.
 	config    *cloudconfig.Config
 	selection cloudconfig.Selection
@@ -56,6 +58,11 @@ func Run(p Process) int {
 	return a.report(err)
 }
 
+func (a *app) inCI() bool {
+	ci := strings.ToLower(a.env["CI"])
+	return ci != "" && ci != "false" && ci != "0"
+}
+
 // notify prints one line on stderr. A server's text may be in it.
 func (a *app) notify(message string) {
 	if !strings.HasPrefix(message, "hint: ") {
@@ -63,7 +70,7 @@ func (a *app) notify(message string) {
 	}
 	a.stderr.Lock()
 	defer a.stderr.Unlock()
-	_, _ = fmt.Fprintln(a.Stderr, output.Clean(message))
+	_, _ = fmt.Fprintln(a.Stderr, output.Clean(strings.ReplaceAll(message, "\n", "; "))) // joined errors have a line each
 }
 
 func (a *app) notifyf(format string, args ...any) { a.notify(fmt.Sprintf(format, args...)) }

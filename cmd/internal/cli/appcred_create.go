@@ -2,8 +2,11 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"net/http"
+	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -61,6 +64,7 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 				if err := session.CallIdentity(cmd.Context(), t, http.MethodPost, credentialsPath(t), body, &body); err != nil {
 					return err
 				}
+				defer a.warnOfMultiFactorRules(cmd.Context(), session, t)
 				return a.printCredential(session, body.Credential, format)
 			})
 		},
@@ -71,6 +75,27 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.description, "description", "", "describe it with this `text`")
 	cmd.Flags().StringVar(&flags.format, "format", "", "clouds-yaml (the default), env, or another format of the env command")
 	return cmd
+}
+
+// warnOfMultiFactorRules tells a user whose rules would refuse the credential on its own.
+func (a *app) warnOfMultiFactorRules(ctx context.Context, session *auth.Session, t *auth.Token) {
+	var reply struct {
+		User struct {
+			Options struct {
+				Enabled *bool      `json:"multi_factor_auth_enabled"`
+				Rules   [][]string `json:"multi_factor_auth_rules"`
+			}
+		}
+	}
+	if session.CallIdentity(ctx, t, http.MethodGet, "/users/"+url.PathEscape(t.User.ID), nil, &reply) != nil {
+		return // the cloud's policy may hide it
+	}
+	options := reply.User.Options
+	allowsIt := func(rule []string) bool { return slices.Equal(rule, []string{"application_credential"}) }
+	if (options.Enabled == nil || *options.Enabled) && len(options.Rules) > 0 && !slices.ContainsFunc(options.Rules, allowsIt) {
+		a.notify("warning: none of your multi-factor rules allows an application credential on its own, so Keystone will refuse this one")
+		a.notify(`hint: an administrator must add the rule ["application_credential"] to your multi_factor_auth_rules`)
+	}
 }
 
 func (a *app) printCredential(session *auth.Session, c credential, format string) error {

@@ -91,6 +91,7 @@ func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys hand
 	for _, warning := range slices.Concat(typos(cloud, keys), cloud.Warnings, cloud.Outdated) {
 		fault(doctor.Warn, warning)
 	}
+	report.Values(cloud, keys)
 	report.Variables(cloud)
 	report.Server(ctx, cloud)
 	report.WebSSOPort(ctx, cloud, usesWebSSO)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/child"
 	"github.com/osc/osc/cmd/internal/output"
 )
@@ -50,11 +51,14 @@ func (a *app) secretSetCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if value == "" || len(value) > maxSecret {
+			if value = cloudconfig.Clean(secret.Question.Field.Name, value); value == "" || len(value) > maxSecret {
 				return usageError{message: "the secret is empty, or longer than a keyring holds; nothing was stored"}
 			}
 			if err := secret.Set(ctx, value); err != nil {
 				return err
+			}
+			if suspect := (cloudconfig.Setting{Key: secret.Question.Field.Name, Value: value}).Suspect(); suspect != nil {
+				a.notifyf("warning: the %v; if that is not meant, store it again", suspect)
 			}
 			a.notifyf("stored the %s for cloud %s in the keyring", secret.Question.Field.Name, secret.Question.Cloud)
 			return nil
@@ -63,8 +67,8 @@ func (a *app) secretSetCommand() *cobra.Command {
 
 func (a *app) readSecret(ctx context.Context, q auth.Question) (string, error) {
 	if !output.IsTerminal(a.Stdin) {
-		data, err := io.ReadAll(io.LimitReader(a.Stdin, 2*maxSecret))
-		return child.TrimNewline(string(data)), err
+		data, err := io.ReadAll(io.LimitReader(a.Stdin, 8*maxSecret))
+		return child.SecretIn(q.Field.Name, data), err
 	}
 	if !a.terminal.CanPrompt() {
 		return "", &auth.Error{Kind: auth.ErrNeedsPerson, Message: "prompts are turned off", Hint: "pipe the secret to stdin"}

@@ -20,6 +20,7 @@ func (a *app) session(ctx context.Context) (*auth.Session, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.cacheIsOff = cloud.Cache.Disabled
 	if hasUnfamiliarKey(cloud) {
 		a.warn(typos(cloud, keysOf(session.Methods()...)))
 	}
@@ -48,11 +49,13 @@ func (a *app) sessionOptions(cloud *cloudconfig.Cloud) auth.Options {
 			a.notifyf("%s is ignored: %s", v.Name, v.Reason)
 		}
 	}
-	if command := cmp.Or(a.flags.helper, a.env["OSC_AUTH_HELPER_CMD"]); command != "" {
+	if command := a.helperCommand(); command != "" {
 		opts.Helper = child.Helper{Command: command, Cloud: cloud.Name, Environ: a.Environ, Stderr: a.Stderr, Notify: a.notify}.Get
 	}
 	return opts
 }
+
+func (a *app) helperCommand() string { return cmp.Or(a.flags.helper, a.env["OSC_AUTH_HELPER_CMD"]) }
 
 // request opens a session, and turns the flags, and --pick's answer, into a request.
 func (a *app) request(ctx context.Context) (*auth.Session, auth.Request, error) {

@@ -27,6 +27,7 @@ var commands = []node{
 		{name: "check", build: (*app).checkCommand},
 		{name: "log", build: (*app).logCommand},
 		{name: "logout", build: (*app).logoutCommand},
+		{name: "password", build: (*app).passwordCommand},
 		{name: "kubernetes", build: (*app).kubernetesCommand},
 	}},
 	{name: "cache", short: "List and purge cached tokens", children: []node{
@@ -95,7 +96,7 @@ func (a *app) rootCommand(wantCommand func(name string) bool, wantFlag func(name
   osc --os-cloud prod --os-project-name web run -- terraform apply`
 	root.PersistentPreRun = func(*cobra.Command, []string) {
 		a.running = true
-		if ci := strings.ToLower(a.env["CI"]); a.flags.noInput || ci != "" && ci != "false" && ci != "0" {
+		if a.flags.noInput || a.inCI() {
 			a.terminal.Disable()
 		}
 	}

@@ -39,7 +39,7 @@ type Report []Finding
 
 // Add records a finding.
 func (r *Report) Add(check, status, detail, fix string) {
-	*r = append(*r, Finding{check, status, detail, fix})
+	*r = append(*r, Finding{check, status, strings.ReplaceAll(detail, "\n", "; "), fix})
 }
 
 // Failed reports whether any check failed.
@@ -76,6 +76,17 @@ func (r *Report) Files(files []cloudconfig.File, keys handoff.Keys) {
 func (r *Report) Variables(cloud *cloudconfig.Cloud) {
 	for _, v := range cloud.Ignored {
 		r.Add("variables", Warn, v.Name+" is ignored: "+v.Reason, "unset it, or choose no cloud so that the variables form one")
+	}
+}
+
+// Values looks for stray characters, and for a name where an id belongs.
+func (r *Report) Values(cloud *cloudconfig.Cloud, keys handoff.Keys) {
+	for _, s := range cloud.Settings() {
+		if _, known := keys[s.Key]; known && !cloudconfig.IsPEMText(s.Value) {
+			if suspect := s.Suspect(); suspect != nil {
+				r.Add("values", Warn, suspect.Error(), suspect.Hint)
+			}
+		}
 	}
 }
 

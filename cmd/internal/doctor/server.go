@@ -3,14 +3,9 @@ package doctor
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net"
-	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,93 +15,42 @@ import (
 
 const maxSkew = 30 * time.Second // one TOTP period
 
-// discovery is an answer to a GET that needs no token.
-type discovery struct {
-	status   int
-	location string
-	date     time.Time
-	tls      *tls.ConnectionState
-	versions []string
-}
-
 // Server checks that Keystone answers, its TLS, its API version and its clock.
 func (r *Report) Server(ctx context.Context, cloud *cloudconfig.Cloud) {
-	transport, err := cloud.TLS.Transport()
-	if err != nil {
-		r.Add("tls", Fail, err.Error(), "correct cacert, cert or key")
-		return
+	server, err := auth.CheckServer(ctx, cloud)
+	fix := "check auth_url, the network and the proxy variables"
+	if failure, ok := errors.AsType[*auth.Error](err); ok {
+		fix = cmp.Or(failure.Hint, fix)
 	}
-	client := &http.Client{Transport: transport, Timeout: cloud.Timeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	found, err := discover(ctx, client, cloud.AuthURL)
-	if err != nil {
-		check, failure := "server", auth.Unreachable(cloud.AuthURL, err)
-		if _, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-			check = "tls"
-		}
-		r.Add(check, Fail, failure.Message, cmp.Or(failure.Hint, "check auth_url, the network and the proxy variables"))
+	switch setting, isSetting := errors.AsType[*cloudconfig.Error](err); {
+	case isSetting:
+		r.Add("tls", Fail, err.Error(), cmp.Or(setting.Hint, "correct cacert, cert or key"))
+		return
+	case server.TLSFailed:
+		r.Add("tls", Fail, err.Error(), fix)
+		return
+	case err != nil && !server.Answered:
+		r.Add("server", Fail, err.Error(), fix)
 		return
 	}
 	r.Add("server", OK, cloud.AuthURL+" answers", "")
-	r.transportSecurity(cloud, found.tls)
-	if len(found.versions) == 0 {
-		if root, err := discover(ctx, client, strings.TrimSuffix(cloud.AuthURL, "v3")); err == nil {
-			found.versions = root.versions
-		}
-	}
-	r.apiVersion(found)
-	if skew := time.Since(found.date).Round(time.Second); !found.date.IsZero() && skew.Abs() > maxSkew {
-		r.Add("clock", Warn, fmt.Sprintf("this machine's clock is %s off the server's; tokens still work, but TOTP codes made here will not", skew.Abs()), "turn on time synchronisation")
-	} else if !found.date.IsZero() {
-		r.Add("clock", OK, "it agrees with the server's", "")
-	}
-}
-
-func discover(ctx context.Context, client *http.Client, address string) (*discovery, error) {
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
-	if err != nil {
-		return nil, err
-	}
-	resp, err := client.Do(req)
-	if err != nil {
-		return nil, err
-	}
-	defer resp.Body.Close()
-	var body struct {
-		Version  cloudconfig.Ref
-		Versions struct{ Values []cloudconfig.Ref }
-	}
-	_ = json.NewDecoder(io.LimitReader(resp.Body, 1<<20)).Decode(&body) // anything else has no versions
-	found := &discovery{status: resp.StatusCode, location: resp.Header.Get("Location"), tls: resp.TLS}
-	found.date, _ = http.ParseTime(resp.Header.Get("Date"))
-	for _, version := range append(body.Versions.Values, body.Version) {
-		if version.ID != "" {
-			found.versions = append(found.versions, version.ID)
-		}
-	}
-	return found, nil
-}
-
-func (r *Report) transportSecurity(cloud *cloudconfig.Cloud, state *tls.ConnectionState) {
 	switch {
-	case state == nil:
+	case strings.HasPrefix(cloud.AuthURL, "http:"):
 		r.Add("tls", Warn, "auth_url is plain http, so credentials travel unencrypted", "use https, unless Keystone is on this machine")
 	case cloud.TLS.Insecure:
 		r.Add("tls", Warn, "the server's certificate is not checked", "remove verify: false, and set cacert if the cloud has its own authority")
 	default:
-		r.Add("tls", OK, "the certificate is trusted, until "+state.PeerCertificates[0].NotAfter.Format(time.DateOnly), "")
+		r.Add("tls", OK, "the certificate is trusted, until "+server.CertificateExpires.Format(time.DateOnly), "")
 	}
-}
-
-func (r *Report) apiVersion(found *discovery) {
-	switch i := slices.IndexFunc(found.versions, func(id string) bool { return strings.HasPrefix(id, "v3") }); {
-	case i >= 0:
-		r.Add("api", OK, "Identity API "+found.versions[i], "")
-	case len(found.versions) > 0:
-		r.Add("api", Fail, "the server has only Identity API "+strings.Join(found.versions, ", ")+", which is unsupported", "ask the cloud's operator for a v3 address")
-	case found.location != "":
-		r.Add("api", Fail, "auth_url redirects to "+found.location, "if you trust that address, configure it instead")
-	default:
-		r.Add("api", Fail, fmt.Sprintf("auth_url answered HTTP %d, with no version document", found.status), "check that it is Keystone's address, with its port and path")
+	if err != nil {
+		r.Add("api", Fail, err.Error(), fix)
+		return
+	}
+	r.Add("api", OK, "Identity API "+server.Version, "")
+	if skew := server.ClockAhead.Abs().Round(time.Second); skew > maxSkew {
+		r.Add("clock", Warn, fmt.Sprintf("this machine's clock is %s off the server's; tokens still work, but another program's TOTP codes will not", skew), "turn on time synchronisation")
+	} else {
+		r.Add("clock", OK, "it agrees with the server's", "")
 	}
 }
 

@@ -212,6 +212,10 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 	case errors.Is(err, auth.ErrRefused):
 		status = http.StatusUnauthorized
 	}
+	if known, ok := errors.AsType[*auth.Error](err); ok { // its hint must name this cloud, which may not be the selected one
+		hint := strings.ReplaceAll(known.Hint, "`osc auth ", "`"+strings.TrimSuffix(l.cloud.LoginCommand, "login"))
+		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: hint}
+	}
 	// Tools try several times over, and an osc goes on to log in by itself.
 	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNews(why) {
 		f.opts.Report(err)

@@ -44,10 +44,10 @@ func (t *Terminal) DisablePrompts() { t.keyboardTaken.Store(true) }
 func (t *Terminal) CanPrompt() bool { return !t.keyboardTaken.Load() && t.Present() }
 
 // Present reports whether there is a terminal that may be used.
-func (t *Terminal) Present() bool {
-	if t.disabled.Load() {
-		return false
-	}
+func (t *Terminal) Present() bool { return !t.disabled.Load() && t.Exists() }
+
+// Exists reports whether there is one at all.
+func (t *Terminal) Exists() bool {
 	t.open.Do(func() {
 		inName, outName := "/dev/tty", "/dev/tty"
 		if runtime.GOOS == "windows" {

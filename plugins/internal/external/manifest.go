@@ -2,7 +2,6 @@
 package external
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -81,7 +80,8 @@ func searchPath() []string {
 func Load(dir string) (*Plugin, error) {
 	p := &Plugin{dir: dir}
 	if err := p.readManifest(); err != nil {
-		return p, p.Unusable("has a broken manifest: "+strings.Join(strings.Fields(err.Error()), " "), "")
+		known, _ := errors.AsType[*cloudconfig.Error](err)
+		return p, p.Unusable("has a broken manifest: "+err.Error(), cmp.Or(known, &cloudconfig.Error{}).Hint)
 	}
 	var err error
 	if p.program, err = exec.LookPath(filepath.Join(dir, "authenticate")); err != nil {
@@ -110,11 +110,29 @@ func (p *Plugin) readManifest() error {
 	if err != nil {
 		return err
 	}
-	decoder := yaml.NewDecoder(bytes.NewReader(data))
-	decoder.KnownFields(true) // a misspelt "sensitive" would otherwise unmask a secret
 	m := &p.manifest
-	if err := decoder.Decode(m); err != nil {
+	root, err := cloudconfig.DecodeFile(manifestName, data)
+	if err != nil {
 		return err
+	}
+	if root == nil {
+		return errors.New(manifestName + " is empty")
+	}
+	if err := checkKeys(root, manifestKeys); err != nil {
+		return err
+	}
+	if wrongType, ok := errors.AsType[*yaml.TypeError](root.Decode(m)); ok {
+		line, problem, _ := strings.Cut(strings.TrimPrefix(wrongType.Errors[0], "line "), ": ")
+		return &cloudconfig.Error{Source: manifestName + ":" + line, Message: describeTypeError(problem)}
+	}
+	at := func(key, message string) error {
+		source := manifestName
+		for pair := range slices.Chunk(root.Content, 2) {
+			if pair[0].Value == key {
+				source = fmt.Sprint(manifestName, ":", pair[0].Line)
+			}
+		}
+		return &cloudconfig.Error{Source: source, Message: message}
 	}
 	timeout := cmp.Or(m.Timeout, "60")
 	if _, err := strconv.ParseFloat(timeout, 64); err == nil {
@@ -122,14 +140,16 @@ func (p *Plugin) readManifest() error {
 	}
 	p.timeout, err = time.ParseDuration(timeout)
 	switch {
-	case !isName(m.Name), slices.ContainsFunc(m.Fields, func(f manifestField) bool { return !isName(f.Name) }):
-		return errors.New("each name must be lower-case letters, digits, - and _")
+	case !isName(m.Name):
+		return at("name", "name must be lower-case letters, digits, - and _")
+	case slices.ContainsFunc(m.Fields, func(f manifestField) bool { return !isName(f.Name) }):
+		return at("fields", "each field's name must be lower-case letters, digits, - and _")
 	case m.Protocol != protocol:
-		return fmt.Errorf("protocol must be %d", protocol)
+		return at("protocol", fmt.Sprint("protocol must be ", protocol))
 	case !slices.Contains(m.Provides, "authenticate"):
-		return errors.New("provides must include authenticate")
+		return at("provides", "provides must include authenticate")
 	case err != nil || p.timeout <= 0:
-		return errors.New("timeout must be seconds, or a duration such as 2m")
+		return at("timeout", "timeout must be seconds, or a duration such as 2m")
 	}
 	return nil
 }

@@ -59,7 +59,7 @@ func (p *Plugin) Logout(ctx context.Context, a *auth.Attempt) error {
 // parseReply's errors never quote the output, which may hold a secret.
 func parseReply(output []byte) (reply, error) {
 	var r reply
-	if json.Unmarshal(output, &r) != nil {
+	if json.Unmarshal(cloudconfig.ToUTF8(output), &r) != nil {
 		return reply{}, errors.New("its reply is not one JSON object of the protocol")
 	}
 	answers := 0
@@ -110,6 +110,10 @@ func (p *Plugin) run(ctx context.Context, a *auth.Attempt, operation string) ([]
 			reason = exit.String()
 		}
 		return nil, &auth.Error{Kind: auth.ErrRefused, Message: fmt.Sprintf("plugin %q refused: %s", p.name(), reason)}
+	}
+	program, _ := os.ReadFile(p.program)
+	if first, _, _ := bytes.Cut(cloudconfig.ToUTF8(program), []byte("\n")); bytes.HasPrefix(first, []byte("#!")) && (bytes.HasSuffix(first, []byte("\r")) || program[0] != '#') {
+		return nil, p.Unusable("cannot be run: its first line has a carriage return or a byte-order mark", "save authenticate as plain UTF-8, with Unix line endings")
 	}
 	return nil, p.Unusable("cannot be run: "+err.Error(), "")
 }

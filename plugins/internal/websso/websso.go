@@ -50,7 +50,8 @@ func (Plugin) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 		path = "/identity_providers/" + url.PathEscape(provider) + "/protocols/" + url.PathEscape(v["protocol"]) + "/websso"
 	}
 	page := a.AuthURL() + "/auth/OS-FEDERATION" + path + "?origin=" + url.QueryEscape(server.URL())
-	hint := "the cloud's keystone.conf needs, under [federation]: trusted_dashboard = " + server.URL()
+	hint := "the browser's last page should say why: Keystone may have refused the user, or, if it calls this no trusted dashboard, " +
+		"its keystone.conf needs, under [federation]: trusted_dashboard = " + server.URL()
 	return server.SignIn(ctx, a, page, hint, receiver(a.AuthURL(), v, func(id string) (*auth.Token, error) { return a.Validate(ctx, id) }))
 }
 
