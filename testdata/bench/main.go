@@ -33,6 +33,9 @@ func main() {
 	b.manyClouds()
 	b.coldLogin()
 	b.parallelRescopes()
+	b.imageList()
+	b.eachProject()
+	b.longLists()
 	b.transfers()
 	b.bigCache()
 }

@@ -27,6 +27,7 @@ func NewTransport(settings cloudconfig.TLS, timeout time.Duration, trace func(st
 	}
 	base.DialContext = (&net.Dialer{Timeout: timeout}).DialContext
 	base.TLSHandshakeTimeout = timeout
+	base.MaxIdleConnsPerHost = 32  // a session may serve many projects at once
 	base.DisableCompression = true // bodies pass through as the server sent them
 	t := &tracingTransport{base: base, settings: settings, trace: trace}
 	base.OnProxyConnectResponse = func(_ context.Context, proxy *url.URL, req *http.Request, resp *http.Response) error {

@@ -14,10 +14,16 @@ import (
 
 // Words splits a command at its spaces, unless the whole of it names a program.
 func Words(command string) []string {
-	if _, err := exec.LookPath(command); err == nil || strings.TrimSpace(command) == "" {
+	if Exists(command) || strings.TrimSpace(command) == "" {
 		return []string{command}
 	}
 	return strings.Fields(command)
+}
+
+// Exists reports whether a command can be found.
+func Exists(name string) bool {
+	_, err := exec.LookPath(name)
+	return err == nil
 }
 
 // Run runs a command in osc's place: it passes signals on, and returns the
@@ -25,18 +31,27 @@ func Words(command string) []string {
 func Run(ctx context.Context, argv, environ []string, handOver func()) (int, error) {
 	cmd := exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...)
 	cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = environ, os.Stdin, os.Stdout, os.Stderr
+	signals := catchSignals()
+	handOver()
+	return run(cmd, signals)
+}
+
+func catchSignals() chan os.Signal {
 	signals := make(chan os.Signal, len(passedSignals))
 	for _, s := range passedSignals {
 		if !signal.Ignored(s) { // under nohup, the command must ignore it too
 			signal.Notify(signals, s)
 		}
 	}
-	handOver()
+	return signals
+}
+
+func run(cmd *exec.Cmd, signals <-chan os.Signal) (int, error) {
 	if err := cmd.Start(); err != nil {
 		if errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
-			return 127, fmt.Errorf("%s: command not found", argv[0])
+			return 127, fmt.Errorf("%s: command not found", cmd.Args[0])
 		}
-		return 126, fmt.Errorf("%s: cannot be run: %w", argv[0], errors.Unwrap(err))
+		return 126, fmt.Errorf("%s: cannot be run: %w", cmd.Args[0], errors.Unwrap(err))
 	}
 	go func() {
 		for s := range signals {

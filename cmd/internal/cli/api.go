@@ -2,53 +2,140 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/spf13/cobra"
 
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/fanout"
 	"github.com/osc/osc/cmd/internal/rawapi"
 )
 
+type apiFlags struct {
+	body    string
+	headers []string
+	yes     bool
+	each    eachFlags
+}
+
 func (a *app) apiCommand() *cobra.Command {
 	var call rawapi.Call
-	var body string
-	var headers []string
+	var view rawapi.View
+	var flags apiFlags
 	cmd := &cobra.Command{
 		Use: "api SERVICE PATH", Short: "Call a service's HTTP API", Args: cobra.ExactArgs(2),
-		Long: "Calls PATH at the endpoint of SERVICE, a type, alias or name from the catalog, and prints the body.",
-		Example: `  osc api identity /auth/projects
-  osc api compute /servers/detail --microversion 2.79
+		Long: "Calls PATH, with or without its version, and prints the body.\nSERVICE is a type, alias or name from the catalog.",
+		Example: `  osc api image /images --paginate --fields id,name,status
+  osc api compute /servers/detail --each-project --fields name,status
   osc api object-store /backups/db.tar -m PUT --body @db.tar`,
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			call.Service, call.Path, call.Stdout, call.Stderr = args[0], args[1], a.Stdout, a.Stderr
-			if call.Header, err = parseHeaders(headers); err != nil {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			call.Service, call.Path = args[0], args[1]
+			view.Format, view.Stdout, view.Stderr = a.flags.format, a.Stdout, a.Stderr
+			view.Warn = func(message string) { a.notify("warning: " + message) }
+			if err := cmp.Or(a.completeCall(&call, &flags, cmd.Flags().Changed("body")), cleanFields(view.Fields, cmd.Flags().Changed("fields"))); err != nil {
 				return err
 			}
-			if strings.ContainsFunc(call.Microversion, unicode.IsControl) {
-				return usageError{message: "--microversion holds a control character"}
+			if flags.each.isOn() {
+				return a.callEachProject(cmd.Context(), &call, view, &flags)
 			}
-			method := http.MethodGet
-			if cmd.Flags().Changed("body") {
-				method = http.MethodPost
-				if call.Body, err = rawapi.NewBody(body, a.Stdin); err != nil {
-					return usageError{message: "cannot read --body: " + err.Error()}
-				}
-			}
-			call.Method = strings.ToUpper(cmp.Or(call.Method, method))
 			session, req, err := a.request(cmd.Context())
 			if err != nil {
 				return err
 			}
-			return call.Do(cmd.Context(), session, req)
+			call.Session, call.Progress = session, a.Stderr
+			return view.Print(cmd.Context(), &call, req)
 		},
 	}
 	cmd.Flags().StringVarP(&call.Method, "method", "m", "", "the HTTP `method` (default: GET, or POST with a body)")
-	cmd.Flags().StringArrayVarP(&headers, "header", "H", nil, "add a `header`, as name=value or 'name: value'")
-	cmd.Flags().StringVar(&body, "body", "", "send this `text`, or @file, or @- for stdin")
+	cmd.Flags().StringArrayVarP(&flags.headers, "header", "H", nil, "add a `header`, as name=value or 'name: value'")
+	cmd.Flags().StringVar(&flags.body, "body", "", "send this `text`, or @file, or @- for stdin")
 	cmd.Flags().StringVar(&call.Microversion, "microversion", "", "ask for this API `version`")
+	cmd.Flags().BoolVarP(&view.Include, "include", "i", false, "print the status and the headers too")
+	cmd.Flags().BoolVar(&call.Paginate, "paginate", false, "follow the next pages, and print one list")
+	cmd.Flags().StringSliceVar(&view.Fields, "fields", nil, "print these `fields` of the reply's list")
+	cmd.Flags().BoolVar(&flags.yes, "yes", false, "let --each-project change things")
+	addEachFlags(cmd, &flags.each)
 	return cmd
+}
+
+// completeCall checks the flags, and adds what they say to a call.
+func (a *app) completeCall(call *rawapi.Call, flags *apiFlags, hasBody bool) (err error) {
+	if call.Header, err = parseHeaders(flags.headers); err != nil {
+		return err
+	}
+	method := http.MethodGet
+	if hasBody {
+		method = http.MethodPost
+		if call.Body, err = rawapi.NewBody(flags.body, a.Stdin); err != nil {
+			return usageError{message: "cannot read --body: " + err.Error()}
+		}
+	}
+	switch call.Method = strings.ToUpper(cmp.Or(call.Method, method)); {
+	case strings.ContainsFunc(call.Microversion, unicode.IsControl):
+		return usageError{message: "--microversion holds a control character"}
+	case call.Paginate && call.Method != http.MethodGet:
+		return usageError{message: "--paginate is only for GET"}
+	}
+	return nil
+}
+
+func cleanFields(fields []string, given bool) error {
+	for i := range fields {
+		if fields[i] = strings.TrimSpace(fields[i]); slices.Contains(fields[:i], fields[i]) {
+			return usageError{message: fmt.Sprintf("--fields has %q twice", fields[i])}
+		}
+	}
+	if given && len(fields) == 0 || slices.Contains(fields, "") {
+		return usageError{"--fields has an empty name", "for example: --fields id,name"}
+	}
+	return nil
+}
+
+func (a *app) callEachProject(ctx context.Context, call *rawapi.Call, view rawapi.View, flags *apiFlags) error {
+	switch {
+	case call.Method != http.MethodGet && call.Method != http.MethodHead && !flags.yes:
+		return usageError{call.Method + " would be sent in every project", "add --yes if that is meant"}
+	case call.Body != nil && !call.Body.IsRepeatable():
+		return usageError{"a body from a pipe cannot be sent to each project", "put it in a file, and use --body @FILE"}
+	case view.Include && len(view.Fields) > 0:
+		return usageError{message: "--each-project takes --include or --fields, but not both"}
+	case slices.Contains(view.Fields, rawapi.ProjectField), slices.Contains(view.Fields, rawapi.DomainField):
+		return usageError{message: "--each-project adds the fields " + rawapi.ProjectField + " and " + rawapi.DomainField + " itself"}
+	}
+	session, projects, err := a.eachProject(ctx, &flags.each)
+	if err != nil {
+		return err
+	}
+	call.Session = session
+	type outcome struct {
+		result rawapi.Result
+		err    error
+	}
+	var failed failures
+	var unprinted error
+	results := view.Results(slices.ContainsFunc(projects, func(p *fanout.Project) bool { return p.HasNamesake }))
+	fanout.Run(ctx, projects, flags.each.parallel, a.Stderr, func(p *fanout.Project) (o outcome) {
+		var req auth.Request
+		if req, _, o.err = a.enter(ctx, session, p); o.err == nil {
+			o.result, o.err = view.Collect(ctx, call, req)
+		}
+		return o
+	}, func(p *fanout.Project, o outcome) {
+		if o.err == nil {
+			unprinted = cmp.Or(unprinted, results.Add(p.Name, p.Domain, o.result))
+		} else if ctx.Err() == nil {
+			failed.add(p, a.reportIn(p, o.err))
+		}
+	})
+	if err := cmp.Or(ctx.Err(), unprinted); err != nil {
+		return err
+	}
+	return cmp.Or(results.Close(), a.sumUp(failed, len(projects)))
 }
 
 // parseHeaders does not quote a bad header, whose value may be a secret.

@@ -18,14 +18,15 @@ import (
 
 // A credential is Keystone's application credential.
 type credential struct {
-	ID          string            `json:"id,omitempty"`
-	Name        string            `json:"name"`
-	Description string            `json:"description,omitempty"`
-	ProjectID   string            `json:"project_id,omitempty"`
-	Secret      string            `json:"secret,omitempty"`
-	ExpiresAt   string            `json:"expires_at,omitempty"`
-	Roles       []cloudconfig.Ref `json:"roles,omitempty"`
-	AccessRules []accessRule      `json:"access_rules,omitempty"`
+	ID           string            `json:"id,omitempty"`
+	Name         string            `json:"name"`
+	Description  string            `json:"description,omitempty"`
+	ProjectID    string            `json:"project_id,omitempty"`
+	Secret       string            `json:"secret,omitempty"`
+	ExpiresAt    string            `json:"expires_at,omitempty"`
+	Roles        []cloudconfig.Ref `json:"roles,omitempty"`
+	AccessRules  []accessRule      `json:"access_rules,omitempty"`
+	Unrestricted bool              `json:"unrestricted,omitempty"`
 }
 
 func credentialsPath(t *auth.Token) string {

@@ -28,6 +28,7 @@ type accessRule struct {
 type createFlags struct {
 	roles, rules                 []string
 	expires, description, format string
+	unrestricted                 bool
 }
 
 func (a *app) appcredCreateCommand() *cobra.Command {
@@ -73,6 +74,7 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.expires, "expires", "", "end at this `time`: 90d, 12h, 2030-01-31 or RFC 3339")
 	cmd.Flags().StringArrayVar(&flags.rules, "access-rule", nil, "allow only this `rule`, as SERVICE:METHOD:PATH")
 	cmd.Flags().StringVar(&flags.description, "description", "", "describe it with this `text`")
+	cmd.Flags().BoolVar(&flags.unrestricted, "unrestricted", false, "let it create trusts and other credentials")
 	cmd.Flags().StringVar(&flags.format, "format", "", "clouds-yaml (the default), env, or another format of the env command")
 	return cmd
 }
@@ -110,7 +112,7 @@ func (a *app) printCredential(session *auth.Session, c credential, format string
 }
 
 func (f *createFlags) credential(name string) (credential, error) {
-	c := credential{Name: name, Description: f.description}
+	c := credential{Name: name, Description: f.description, Unrestricted: f.unrestricted}
 	for _, role := range f.roles {
 		c.Roles = append(c.Roles, cloudconfig.Ref{Name: role})
 	}

@@ -113,3 +113,15 @@ func (f *globalFlags) firstAboutOneCloud() string {
 	}
 	return ""
 }
+
+// firstAboutScope returns a flag that was given and chooses a scope, or "".
+func (f *globalFlags) firstAboutScope() string {
+	if f.pick {
+		return "--pick"
+	}
+	overrides := f.overrides()
+	if i := slices.IndexFunc(overrides, func(s cloudconfig.Setting) bool { return isScopeKey(s.Key) }); i >= 0 {
+		return overrides[i].Source
+	}
+	return ""
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
@@ -33,11 +32,6 @@ func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.R
 	if err != nil {
 		return nil, err
 	}
-	// For an osc that runs under this one's run, exec or env.
-	a.selection.Overrides = append(
-		slices.DeleteFunc(a.selection.Overrides, func(s cloudconfig.Setting) bool {
-			return strings.HasPrefix(s.Key, "project_") || strings.HasPrefix(s.Key, "domain_") || slices.Contains([]string{"system_scope", "trust_id", "unscoped"}, s.Key)
-		}),
-		cloudconfig.Setting{Key: "project_id", Value: projects[i].ID, Source: "--pick"})
+	a.selection = inProject(a.selection, projects[i].ID, "--pick")
 	return &cloudconfig.Scope{Project: cloudconfig.Ref{ID: projects[i].ID, Name: projects[i].Name}}, nil
 }

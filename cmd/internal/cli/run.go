@@ -13,14 +13,19 @@ import (
 )
 
 func (a *app) runCommand() *cobra.Command {
+	var each eachFlags
 	cmd := &cobra.Command{
 		Use: "run [-- COMMAND...]", Short: "Run any OpenStack tool, in any cloud and project",
 		Long: "Runs COMMAND, or your shell, with your own clouds.yaml, but without the logins: each cloud logs in\n" +
 			"at a private Keystone on loopback, which hands out your cached tokens. If a cloud is selected,\n" +
 			"osc logs in to it first, and COMMAND also gets its OS_* variables.",
 		Example: `  osc run -- openstack server list
-  osc --os-project-name web run -- terraform apply`,
+  osc --os-project-name web run -- terraform apply
+  osc run --each-project -- openstack server list`,
 		RunE: func(cmd *cobra.Command, argv []string) error {
+			if each.isOn() {
+				return a.runEachProject(cmd, argv, &each)
+			}
 			selected, err := a.selectedForRun(cmd.Context(), argv)
 			if err != nil {
 				return err
@@ -29,6 +34,7 @@ func (a *app) runCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().SetInterspersed(false)
+	addEachFlags(cmd, &each)
 	return cmd
 }
 

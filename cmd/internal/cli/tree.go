@@ -38,6 +38,9 @@ var commands = []node{
 	{name: "exec", build: (*app).execCommand},
 	{name: "env", build: (*app).envCommand},
 	{name: "api", build: (*app).apiCommand},
+	{name: "catalog", short: "Look at the cloud's services", children: []node{
+		{name: "list", build: (*app).catalogListCommand},
+	}},
 	{name: "config", short: "Show what was read, and from where", children: []node{
 		{name: "list", build: (*app).configListCommand},
 		{name: "show", build: (*app).configShowCommand},

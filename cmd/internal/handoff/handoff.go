@@ -28,6 +28,8 @@ type Options struct {
 	Selected *front.Cloud
 	// Confined serves only that cloud, in only that scope.
 	Confined bool
+	// ByName gives a confined command names, as any other gets, and not ids.
+	ByName bool
 	// NoCache and HasHelper tell of --no-cache and --auth-helper-cmd.
 	NoCache, HasHelper bool
 
@@ -57,7 +59,7 @@ type Handoff struct {
 // Start opens the front, and writes the file.
 func Start(ctx context.Context, opts Options) (*Handoff, error) {
 	h := &Handoff{Options: opts, tool: toolOf(opts.Argv)}
-	byID := h.Confined && !h.tool.needsNames
+	byID := h.Confined && !h.ByName && !h.tool.needsNames
 	var err error
 	if h.front, err = front.Start(ctx, front.Options{Command: h.Command, Confined: h.Confined, AnyUser: byID, Report: h.Report}); err != nil {
 		return nil, err

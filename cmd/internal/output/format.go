@@ -7,8 +7,6 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
-
-	"gopkg.in/yaml.v3"
 )
 
 // A Format is the value of -o.
@@ -78,24 +76,4 @@ func WriteJSON(w io.Writer, value any) error {
 	}
 	_, err := io.WriteString(w, cleanLines(b.String()))
 	return err
-}
-
-// writeJSONAsYAML goes through JSON, so that both formats have the same fields.
-func writeJSONAsYAML(w io.Writer, value any) error {
-	data, err := json.Marshal(value)
-	if err != nil {
-		return err
-	}
-	var plain any
-	if err := json.Unmarshal(data, &plain); err != nil {
-		return err
-	}
-	return WriteYAML(w, plain)
-}
-
-// WriteYAML writes value as YAML.
-func WriteYAML(w io.Writer, value any) error {
-	encoder := yaml.NewEncoder(w)
-	encoder.SetIndent(2)
-	return errors.Join(encoder.Encode(value), encoder.Close())
 }

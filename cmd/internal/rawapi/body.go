@@ -5,17 +5,21 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"mime"
+	"net/http"
+	"net/url"
 	"os"
+	"path"
 	"strings"
 )
 
 // A Body is what a call sends.
 type Body struct {
 	// open gives the content from its start, if repeatable; else it works once.
-	open        func() io.Reader
-	size        int64 // negative if unknown
-	repeatable  bool
-	contentType string
+	open       func() io.Reader
+	size       int64 // negative if unknown
+	repeatable bool
+	sniffed    string
 }
 
 // NewBody takes text, "@file" or "@-". The file stays open until osc ends.
@@ -43,7 +47,7 @@ func NewBody(argument string, stdin io.Reader) (*Body, error) {
 		return nil, err
 	}
 	start, _ := buffered.Peek(buffered.Buffered())
-	return &Body{open: func() io.Reader { return buffered }, size: -1, contentType: sniff(start)}, nil
+	return &Body{open: func() io.Reader { return buffered }, size: -1, sniffed: sniff(start)}, nil
 }
 
 func seekable(source io.ReaderAt, offset, size int64) *Body {
@@ -51,7 +55,7 @@ func seekable(source io.ReaderAt, offset, size int64) *Body {
 	n, _ := source.ReadAt(start, offset)
 	return &Body{
 		open: func() io.Reader { return io.NewSectionReader(source, offset, size) },
-		size: size, repeatable: true, contentType: sniff(start[:n]),
+		size: size, repeatable: true, sniffed: sniff(start[:n]),
 	}
 }
 
@@ -60,4 +64,25 @@ func sniff(start []byte) string {
 		return "application/json"
 	}
 	return "application/octet-stream"
+}
+
+// IsRepeatable reports whether the body can be sent more than once.
+func (b *Body) IsRepeatable() bool { return b.repeatable }
+
+// contentTypeFor returns the type that a service needs, or "" to leave it to the service.
+func (b *Body) contentTypeFor(service, method string, target *url.URL) string {
+	switch last := path.Base(target.Path); {
+	case service == objectStore && target.Query().Has("extract-archive"):
+		return "" // it would be given to every file in the archive
+	case service == objectStore && target.Query().Has("bulk-delete"):
+		return "text/plain"
+	case service == objectStore:
+		kind, _, _ := strings.Cut(mime.TypeByExtension(path.Ext(last)), ";") // the charset is only a guess
+		return kind
+	case service == "image" && method == http.MethodPatch:
+		return "application/openstack-images-v2.1-json-patch"
+	case service == "image" && (last == "file" || last == "stage"):
+		return "application/octet-stream"
+	}
+	return b.sniffed
 }

@@ -1,17 +1,14 @@
-// Package rawapi makes one HTTP call to a service of the catalog.
+// Package rawapi calls the HTTP API of a service in the catalog, and prints its replies.
 package rawapi
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"maps"
 	"net/http"
+	"net/url"
 	"os"
 	"strings"
 	"time"
@@ -21,46 +18,75 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 )
 
-const (
-	maxIndented  = 8 << 20
-	maxRedirects = 10
-)
+const maxRedirects = 10
 
-// A Call is one request, and where its answer goes.
+// A Call is one request. It may be made for several projects at once.
 type Call struct {
+	Session                             *auth.Session
 	Service, Path, Method, Microversion string
 	Header                              http.Header
 	Body                                *Body // nil for none
-	Stdout, Stderr                      io.Writer
+	// Paginate follows a list's next pages.
+	Paginate bool
+	// Progress is where a large transfer shows, if it is a terminal.
+	Progress io.Writer
+
+	versions versions
 }
 
-// Do makes the call, and prints the answer's body whatever its status.
-func (c *Call) Do(ctx context.Context, session *auth.Session, req auth.Request) error {
+// A reply is a response, whatever its status, and the service that gave it.
+type reply struct {
+	*http.Response
+	body     io.Reader
+	endpoint auth.Endpoint
+}
+
+// send makes the request, to page if that is not nil, and gives read the last reply.
+func (c *Call) send(ctx context.Context, req auth.Request, page *url.URL, read func(reply) error) error {
 	repeatable := c.Body == nil || c.Body.repeatable
 	var failure error // of the first attempt, if this is the second
-	return session.WithToken(ctx, req, func(t *auth.Token) (err error) {
-		if _, missing := session.Endpoint(t, c.Service); missing != nil && !req.Validate {
+	return c.Session.WithToken(ctx, req, func(t *auth.Token) (err error) {
+		if _, missing := c.Session.Endpoint(t, c.Service); missing != nil && !req.Validate {
 			// The service may be newer than the cached catalog.
-			if t, err = session.Get(ctx, auth.Request{Scope: req.Scope, MinLifetime: req.MinLifetime, Validate: true}); err != nil {
+			if t, err = c.Session.Get(ctx, auth.Request{Scope: req.Scope, MinLifetime: req.MinLifetime, Validate: true}); err != nil {
 				return err
 			}
 		}
 		if failure != nil && !repeatable {
 			return &auth.Error{Kind: auth.ErrRefused, Message: failure.Error(), Hint: "a body from a pipe cannot be sent twice; the token is replaced, so run the command again"}
 		}
-		failure = c.attempt(ctx, session, t, failure == nil && repeatable)
+		x := exchange{Call: c, token: t, target: page, willRetry: failure == nil && repeatable}
+		if x.endpoint, err = c.Session.Endpoint(t, c.Service); err != nil {
+			return err
+		}
+		if page == nil {
+			version := func() (string, error) { return c.versions.of(ctx, c.Session, t, x.endpoint, req.Renew) }
+			if x.target, err = locate(x.endpoint, c.Path, version); err != nil {
+				return err
+			}
+		}
+		failure = x.run(ctx, read)
 		return failure
 	})
 }
 
-func (c *Call) attempt(parent context.Context, session *auth.Session, t *auth.Token, willRetry bool) error {
+// An exchange is one attempt at a call, with one token.
+type exchange struct {
+	*Call
+	token     *auth.Token
+	endpoint  auth.Endpoint
+	target    *url.URL
+	willRetry bool
+}
+
+func (x exchange) run(parent context.Context, read func(reply) error) error {
 	ctx, cancel := context.WithCancelCause(parent)
 	defer cancel(nil)
-	limit := session.Cloud().Timeout
+	limit := x.Session.Cloud().Timeout
 	dog := watchdog{time.AfterFunc(limit, func() { cancel(os.ErrDeadlineExceeded) }), limit}
 	defer dog.timer.Stop()
 
-	req, client, err := c.prepare(ctx, session, t, dog)
+	req, client, err := x.prepare(ctx, dog)
 	if err != nil {
 		return err
 	}
@@ -72,52 +98,68 @@ func (c *Call) attempt(parent context.Context, session *auth.Session, t *auth.To
 		return failed(err)
 	}
 	defer resp.Body.Close()
-	if isOfDeletedCredential(resp, t) {
+	if isOfDeletedCredential(resp, x.token) {
 		resp.StatusCode = http.StatusUnauthorized
 	}
-	if resp.StatusCode != http.StatusUnauthorized || !willRetry {
-		err := c.print(resp, pacedReader{resp.Body, dog.waitForServer, dog.waitForUser})
-		if _, local := errors.AsType[*os.PathError](err); local {
-			return err
+	if resp.StatusCode != http.StatusUnauthorized || !x.willRetry {
+		body := &notingReader{r: pacedReader{resp.Body, dog.waitForServer, dog.waitForUser}}
+		if err := read(reply{resp, body, x.endpoint}); err != nil && body.err != nil {
+			return failed(body.err)
 		} else if err != nil {
-			return failed(err)
+			return err
 		}
 	}
-	return statusError(resp)
+	return statusError(resp, "")
 }
 
-func (c *Call) prepare(ctx context.Context, session *auth.Session, t *auth.Token, dog watchdog) (*http.Request, *http.Client, error) {
-	endpoint, err := session.Endpoint(t, c.Service)
-	if err != nil {
-		return nil, nil, err
+func (x exchange) prepare(ctx context.Context, dog watchdog) (*http.Request, *http.Client, error) {
+	cloud := x.Session.Cloud()
+	trusted := trustedOrigins(cloud, x.token, x.endpoint)
+	if !trusted[originOf(x.target)] {
+		return nil, nil, &cloudconfig.Error{Message: originOf(x.target) + " is not in the catalog or an endpoint override, so the token is not sent there"}
 	}
-	target, err := join(endpoint, c.Path)
-	if err != nil {
-		return nil, nil, err
-	}
-	trusted := trustedOrigins(session.Cloud(), t, endpoint)
-	if !trusted[originOf(target)] {
-		return nil, nil, &cloudconfig.Error{Message: originOf(target) + " is not in the catalog or an endpoint override, so the token is not sent there"}
-	}
-	req, err := http.NewRequestWithContext(ctx, c.Method, target.String(), nil)
+	req, err := http.NewRequestWithContext(ctx, x.Method, x.target.String(), nil)
 	if err != nil {
 		return nil, nil, &cloudconfig.Error{Message: err.Error()}
 	}
-	req.Header = http.Header{"Accept": {"application/json, */*;q=0.1"}, "User-Agent": {"osc"}, "X-Auth-Token": {t.ID}}
-	setMicroversion(req.Header, endpoint.Type, cmp.Or(c.Microversion, session.Cloud().Service(endpoint.Type).Microversion))
-	if body := c.Body; body != nil && body.size != 0 {
+	req.Header = http.Header{"Accept": {"application/json, */*;q=0.1"}, "User-Agent": {"osc"}, "X-Auth-Token": {x.token.ID}}
+	setMicroversion(req.Header, x.endpoint.Type, cmp.Or(x.Microversion, cloud.Service(x.endpoint.Type).Microversion))
+	if body := x.Body; body != nil && body.size != 0 {
 		open := func() (io.ReadCloser, error) {
-			return io.NopCloser(pacedReader{c.withProgress("sent", body.open(), body.size), dog.waitForUser, dog.waitForServer}), nil
+			return io.NopCloser(pacedReader{x.withProgress("sent", body.open(), body.size), dog.waitForUser, dog.waitForServer}), nil
 		}
-		req.Header.Set("Content-Type", body.contentType)
+		if kind := body.contentTypeFor(x.endpoint.Type, x.Method, x.target); kind != "" {
+			req.Header.Set("Content-Type", kind)
+		}
 		req.ContentLength = body.size
 		if req.Body, _ = open(); body.repeatable {
 			req.GetBody = open
 		}
 	}
-	maps.Copy(req.Header, c.Header)
-	transport, err := session.Transport()
+	maps.Copy(req.Header, x.Header)
+	transport, err := x.Session.Transport()
 	return req, &http.Client{Transport: transport, CheckRedirect: redirectPolicy(trusted)}, err
+}
+
+func (c *Call) withProgress(label string, r io.Reader, size int64) io.Reader {
+	if !output.IsTerminal(c.Progress) {
+		return r
+	}
+	return output.Progress(c.Progress, label, r, size)
+}
+
+// A notingReader keeps its failure, to tell the network's from that of whoever reads.
+type notingReader struct {
+	r   io.Reader
+	err error
+}
+
+func (n *notingReader) Read(buffer []byte) (int, error) {
+	count, err := n.r.Read(buffer)
+	if err != nil && !errors.Is(err, io.EOF) {
+		n.err = err
+	}
+	return count, err
 }
 
 // redirectPolicy follows a download out of the cloud, as image stores ask, but with no header of ours.
@@ -145,8 +187,9 @@ func setMicroversion(header http.Header, serviceType, version string) {
 	switch {
 	case serviceType == "compute":
 		header.Set("X-OpenStack-Nova-API-Version", version)
-	case serviceType == "baremetal":
+	case serviceType == "baremetal", serviceType == "bare-metal":
 		header.Set("X-OpenStack-Ironic-API-Version", version)
+		serviceType = "baremetal"
 	case strings.HasPrefix(serviceType, "share"):
 		header.Set("X-OpenStack-Manila-API-Version", version)
 		serviceType = "shared-file-system"
@@ -154,64 +197,4 @@ func setMicroversion(header http.Header, serviceType, version string) {
 		serviceType = "volume"
 	}
 	header.Set("OpenStack-API-Version", serviceType+" "+version)
-}
-
-func (c *Call) withProgress(label string, r io.Reader, size int64) io.Reader {
-	if !output.IsTerminal(c.Stderr) {
-		return r
-	}
-	return output.Progress(c.Stderr, label, r, size)
-}
-
-// print passes bytes on unchanged, except to a terminal.
-func (c *Call) print(resp *http.Response, body io.Reader) error {
-	if !output.IsTerminal(c.Stdout) {
-		_, err := io.Copy(c.Stdout, c.withProgress("received", body, resp.ContentLength))
-		return err
-	}
-	if strings.Contains(resp.Header.Get("Content-Type"), "json") {
-		start, err := io.ReadAll(io.LimitReader(body, maxIndented))
-		if err != nil {
-			return err
-		}
-		var indented bytes.Buffer
-		if json.Indent(&indented, bytes.TrimSpace(start), "", "  ") == nil {
-			start = append(indented.Bytes(), '\n')
-		}
-		body = io.MultiReader(bytes.NewReader(start), body)
-	}
-	_, err := io.Copy(output.ForTerminal(c.Stdout), body)
-	return err
-}
-
-// isOfDeletedCredential spots the 404 with which Keystone refuses such a token.
-func isOfDeletedCredential(resp *http.Response, t *auth.Token) bool {
-	if resp.StatusCode != http.StatusNotFound || t.CredentialID == "" {
-		return false
-	}
-	buffered := bufio.NewReader(resp.Body)
-	resp.Body = struct {
-		io.Reader
-		io.Closer
-	}{buffered, resp.Body}
-	start, _ := buffered.Peek(512)
-	return bytes.Contains(start, []byte("Could not find Application Credential: "+t.CredentialID))
-}
-
-func statusError(resp *http.Response) error {
-	status := resp.StatusCode
-	err := &auth.Error{Message: fmt.Sprintf("%s answered HTTP %d %s", resp.Request.URL.Host, status, http.StatusText(status))}
-	switch to, noLocation := resp.Location(); {
-	case status < 300, status == http.StatusMultipleChoices, status == http.StatusNotModified:
-		return nil
-	case status < 400 && noLocation == nil:
-		err.Kind, err.Hint = auth.ErrUnavailable, "the redirect to "+originOf(to)+" was not followed: it would expose the token or change the request"
-	case status == http.StatusUnauthorized:
-		err.Kind = auth.ErrTokenRejected
-	case status == http.StatusForbidden:
-		err.Kind = auth.ErrRefused
-	case status >= 500, status == http.StatusTooManyRequests:
-		err.Kind = auth.ErrUnavailable
-	}
-	return err
 }

@@ -11,34 +11,72 @@ import (
 	"github.com/osc/osc/cloudconfig"
 )
 
-// join appends a path to an endpoint, without doubling the version or what follows it.
-func join(endpoint auth.Endpoint, path string) (*url.URL, error) {
+const objectStore = "object-store"
+
+// locate returns the address of a path at an endpoint. It calls version if neither has one.
+func locate(endpoint auth.Endpoint, path string, version func() (string, error)) (*url.URL, error) {
 	if strings.HasPrefix(path, "http://") || strings.HasPrefix(path, "https://") {
 		return parse(path)
 	}
-	base := strings.TrimRight(endpoint.URL, "/")
 	path, query, hasQuery := strings.Cut(path, "?")
 	wanted := strings.Split(strings.TrimPrefix(path, "/"), "/")
-	have := strings.Split(base, "/")
-	have = have[min(3, len(have)):] // past the scheme and the host
-	switch i := slices.IndexFunc(have, isVersion); {
-	case i >= 0:
-		for _, segment := range have[i:] {
-			if len(wanted) == 0 || wanted[0] != segment {
-				break
-			}
-			wanted = wanted[1:]
+	base := strings.Split(strings.TrimRight(endpoint.URL, "/"), "/")
+	origin := min(3, len(base)) // the scheme and the host
+	at := origin + slices.IndexFunc(base[origin:], isVersion)
+	switch hasVersion := at >= origin; {
+	case endpoint.Type == objectStore:
+		// A container may be named v1, so only a version together with the account is a repeat.
+		if hasVersion && len(base[at:]) > 1 {
+			wanted = withoutPrefix(wanted, base[origin:], base[at:])
 		}
-	case endpoint.Type == "identity" && !isVersion(wanted[0]):
-		base += "/v3" // catalogs often list Keystone without it
+	case hasVersion && isVersion(wanted[0]):
+		base[at] = wanted[0]
+		wanted = withoutPrefix(wanted, base[at:], wanted[:1])
+	case endpoint.Type == "placement": // whose version 1 is at the root
+		wanted = withoutPrefix(wanted, []string{"v1"}, []string{"v1.0"})
+	case hasVersion, isVersion(wanted[0]):
+	case endpoint.Type == "identity":
+		base = append(base, "v3")
+	case !slices.Contains([]string{"", "versions", "healthcheck"}, wanted[0]): // which are outside every version
+		found, err := version()
+		if err != nil {
+			return nil, err
+		} else if found != "" {
+			base = append(base, found)
+		}
 	}
+	address := strings.Join(base, "/")
 	if rest := strings.Join(wanted, "/"); rest != "" {
-		base += "/" + strings.ReplaceAll(rest, "#", "%23")
+		address += "/" + escapePath(rest)
 	}
 	if hasQuery {
-		base += "?" + strings.NewReplacer(" ", "%20", "#", "%23").Replace(query)
+		address += "?" + strings.NewReplacer(" ", "%20", "#", "%23").Replace(query)
 	}
-	return parse(base)
+	return parse(address)
+}
+
+// withoutPrefix cuts the first of the prefixes that the segments begin with.
+func withoutPrefix(segments []string, prefixes ...[]string) []string {
+	for _, prefix := range prefixes {
+		if len(segments) >= len(prefix) && slices.Equal(segments[:len(prefix)], prefix) {
+			return segments[len(prefix):]
+		}
+	}
+	return segments
+}
+
+// escapePath keeps the escapes that a path has, and takes any other % or # as itself.
+func escapePath(path string) string {
+	var escaped strings.Builder
+	for i := range len(path) {
+		_, err := url.PathUnescape(path[i:min(i+3, len(path))])
+		if c := path[i]; c == '%' && err != nil || c <= ' ' || c > '~' || strings.IndexByte("#\"<>\\^`{|}", c) >= 0 {
+			fmt.Fprintf(&escaped, "%%%02X", c)
+		} else {
+			escaped.WriteByte(c)
+		}
+	}
+	return escaped.String()
 }
 
 func parse(address string) (*url.URL, error) {

@@ -1,0 +1,84 @@
+// Package fanout does one job in many projects at once, and reports in a stable order.
+package fanout
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+// A Project is one of the user's, and what to call it.
+type Project struct {
+	auth.Project
+	// Domain is the domain's id, until a token has told its name.
+	Domain string
+	// HasNamesake is true if another of the user's projects has the same name.
+	HasNamesake bool
+}
+
+// Scope asks for the project by id, since names repeat.
+func (p *Project) Scope() *cloudconfig.Scope {
+	return &cloudconfig.Scope{Project: cloudconfig.Ref{ID: p.ID, Name: p.Name}}
+}
+
+func (p *Project) String() string {
+	if p.HasNamesake {
+		return fmt.Sprintf("%s (%s)", p.Name, p.Domain)
+	}
+	return p.Name
+}
+
+// Match returns the projects whose names match a glob, in which a slash is nothing special.
+func Match(all []auth.Project, glob string) (matched []*Project, err error) {
+	hideSlashes := strings.NewReplacer("/", "\x00").Replace
+	for _, p := range all {
+		if ok, err := path.Match(hideSlashes(glob), hideSlashes(p.Name)); err != nil {
+			return nil, err
+		} else if ok {
+			isNamesake := func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID }
+			matched = append(matched, &Project{p, p.DomainID, slices.ContainsFunc(all, isNamesake)})
+		}
+	}
+	return matched, nil
+}
+
+// Run calls do for each project, parallel at a time, and report with each
+// result in the projects' order. If progress is a terminal, it shows the count.
+// Once ctx is done, no further project is begun.
+func Run[T any](ctx context.Context, projects []*Project, parallel int, progress io.Writer, do func(*Project) T, report func(*Project, T)) {
+	type outcome struct {
+		index  int
+		result T
+	}
+	outcomes, waiting := make(chan outcome), map[int]T{}
+	show := func(format string, args ...any) {
+		if output.IsTerminal(progress) {
+			_, _ = fmt.Fprintf(progress, format, args...)
+		}
+	}
+	for begun, ended, reported := 0, 0, 0; ; ended++ {
+		for ; begun < len(projects) && begun-ended < parallel && ctx.Err() == nil; begun++ {
+			go func(i int) { outcomes <- outcome{i, do(projects[i])} }(begun)
+		}
+		if begun == ended {
+			return
+		}
+		line := fmt.Sprintf("%d of %d projects done", ended, len(projects))
+		show("%s\r", line)
+		o := <-outcomes
+		show("%s\r", strings.Repeat(" ", len(line)))
+		waiting[o.index] = o.result
+		for result, isNext := waiting[reported]; isNext; result, isNext = waiting[reported] {
+			delete(waiting, reported)
+			report(projects[reported], result)
+			reported++
+		}
+	}
+}

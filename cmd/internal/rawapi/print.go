@@ -1,0 +1,123 @@
+package rawapi
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+const maxIndented = 8 << 20
+
+// A View says how replies are printed.
+type View struct {
+	// Include puts the status and the headers first.
+	Include bool
+	// Fields, if there are any, are the columns of the reply's list.
+	Fields         []string
+	Format         output.Format
+	Stdout, Stderr io.Writer
+	Warn           func(message string)
+}
+
+// Print makes the call, and prints its result.
+func (v View) Print(ctx context.Context, c *Call, req auth.Request) error {
+	switch {
+	case len(v.Fields) > 0:
+		table := v.newTable(nil)
+		return table.finish(c.rows(ctx, req, v.printHead, func(item json.RawMessage) error { return table.add(nil, item) }))
+	case c.Paginate:
+		return c.merge(ctx, req, v.printHead, v.Format.Stream(v.Stdout))
+	}
+	return c.send(ctx, req, nil, func(r reply) error {
+		if err := v.printHead(r); err != nil {
+			return err
+		}
+		out := &lineEnd{w: output.ForTerminal(v.Stdout)}
+		err := v.printBody(out, c, r)
+		if out.isOpen && (err != nil || statusError(r.Response, "") != nil) && v.sharesStream() {
+			_, _ = fmt.Fprintln(v.Stderr) // osc's message follows
+		}
+		return err
+	})
+}
+
+func (v View) printHead(r reply) error {
+	if !v.Include {
+		return nil
+	}
+	var head strings.Builder
+	fmt.Fprintln(&head, r.Proto, output.Clean(r.Status))
+	for _, name := range slices.Sorted(maps.Keys(r.Header)) {
+		for _, value := range r.Header[name] {
+			fmt.Fprintln(&head, output.Clean(name+": "+value))
+		}
+	}
+	_, err := fmt.Fprintln(v.Stdout, head.String())
+	return err
+}
+
+// printBody passes bytes on unchanged, unless they are JSON for a terminal or for -o yaml.
+func (v View) printBody(out io.Writer, c *Call, r reply) error {
+	body, toTerminal := r.body, output.IsTerminal(v.Stdout)
+	switch {
+	case r.isJSON() && v.Format == output.YAML:
+		whole, err := io.ReadAll(body)
+		if err != nil {
+			return err
+		} else if json.Valid(whole) {
+			return v.Format.Stream(out).Whole(whole)
+		}
+		body = bytes.NewReader(whole)
+	case r.isJSON() && toTerminal:
+		start, err := io.ReadAll(io.LimitReader(body, maxIndented))
+		if err != nil {
+			return err
+		}
+		var indented bytes.Buffer
+		if json.Indent(&indented, bytes.TrimSpace(start), "", "  ") == nil {
+			start = append(indented.Bytes(), '\n')
+		}
+		body = io.MultiReader(bytes.NewReader(start), body)
+	case !toTerminal:
+		body = c.withProgress("received", body, r.ContentLength)
+	}
+	_, err := io.Copy(out, body)
+	return err
+}
+
+func (r reply) isJSON() bool { return strings.Contains(r.Header.Get("Content-Type"), "json") }
+
+// sharesStream reports whether stdout and stderr end up in one place.
+func (v View) sharesStream() bool {
+	stdout, isFile := v.Stdout.(*os.File)
+	stderr, isFileToo := v.Stderr.(*os.File)
+	if !isFile || !isFileToo {
+		return false
+	}
+	a, errA := stdout.Stat()
+	b, errB := stderr.Stat()
+	return errors.Join(errA, errB) == nil && os.SameFile(a, b)
+}
+
+// A lineEnd notes whether what was written ends in the middle of a line.
+type lineEnd struct {
+	w      io.Writer
+	isOpen bool
+}
+
+func (l *lineEnd) Write(p []byte) (int, error) {
+	if len(p) > 0 {
+		l.isOpen = p[len(p)-1] != '\n'
+	}
+	return l.w.Write(p)
+}
