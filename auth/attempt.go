@@ -23,6 +23,9 @@ type Attempt struct {
 	requestID string
 	// proved is true if the plugin used Prove or Send, and metPerson if it asked for the person.
 	proved, metPerson bool
+	// grant is what the plugin gave Keep. If store is set, it is called at once.
+	grant Grant
+	store func(Grant)
 }
 
 func newAttempt(a *account, scope cloudconfig.Scope) *Attempt {
@@ -52,6 +55,15 @@ func (a *Attempt) Person() (Person, error) {
 	}
 	a.metPerson = true
 	return a.inputs.person, nil
+}
+
+// Keep holds a [Refresher]'s new grant for the next login. Call it before
+// anything that may fail, since the grant that it replaces is spent.
+func (a *Attempt) Keep(grant Grant) {
+	a.grant, a.inputs.secrets = grant, append(a.inputs.secrets, grant.Secret)
+	if a.store != nil {
+		a.store(grant)
+	}
 }
 
 // Validate checks a token with Keystone, and returns what it grants.
@@ -115,6 +127,19 @@ func (a *Attempt) run(ctx context.Context) (*Token, error) {
 		return nil, errorf(nil, "the method %s returned no token from Keystone", in.method.Name)
 	}
 	return t, nil
+}
+
+// fillSilently gives the lasting fields that are wanted what values it can without a prompt.
+func (a *Attempt) fillSilently(ctx context.Context, wanted func(Field) bool) error {
+	for _, f := range a.inputs.method.Fields {
+		if f.OneTime || !wanted(f) {
+			continue
+		}
+		if err := a.inputs.fill(ctx, []Field{f}, askNothing); err != nil && !errors.Is(err, ErrNeedsPerson) {
+			return err
+		}
+	}
+	return nil
 }
 
 // callPlugin does not give it secrets that were refused before. Where it uses

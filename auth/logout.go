@@ -18,8 +18,8 @@ const maxLogoutRounds = 3
 // A logout ends the tokens of one account.
 type logout struct {
 	*account
-	farewell *Farewell
-	failure  error
+	farewell              *Farewell
+	failure, grantFailure error
 	// seen has the tokens that were dealt with, and whether each may be forgotten.
 	seen map[string]bool
 }
@@ -31,7 +31,7 @@ func logOut(ctx context.Context, a *account, farewell *Farewell) error {
 			return a.explained(err)
 		}
 	}
-	return cmp.Or(l.failure, logOutOfPlugin(ctx, a))
+	return cmp.Or(l.failure, l.grantFailure, logOutOfPlugin(ctx, a))
 }
 
 // empty revokes a store's tokens, and then those that rescopes have added
@@ -42,6 +42,7 @@ func (l *logout) empty(ctx context.Context, store *tokenstore.Store) error {
 		return err
 	}
 	defer w.Close()
+	l.grantFailure = cmp.Or(revokeGrant(ctx, l.account, w), l.grantFailure) // first, so that no new login follows from it
 	for range maxLogoutRounds {
 		if err := w.AwaitRescopes(ctx, l.cloud.Timeout); err != nil {
 			return err
@@ -123,13 +124,8 @@ func logOutOfPlugin(ctx context.Context, a *account) error {
 		return nil
 	}
 	attempt := newAttempt(a, cloudconfig.Scope{})
-	for _, f := range a.method.Fields {
-		if f.OneTime {
-			continue
-		}
-		if err := attempt.inputs.fill(ctx, []Field{f}, askNothing); err != nil && !errors.Is(err, ErrNeedsPerson) {
-			return err
-		}
+	if err := attempt.fillSilently(ctx, func(Field) bool { return true }); err != nil {
+		return err
 	}
 	if err := plugin.Logout(ctx, attempt); err != nil {
 		return attempt.masked(err)

@@ -245,6 +245,9 @@ func (l *lookup) logInNow(ctx context.Context, person Person) (*Token, error) {
 		return nil, err
 	}
 	l.auditEntries("expiry", l.writer.Sweep())
+	if t, err := refresh(ctx, l); t != nil || err != nil || l.hasNewToken() {
+		return t, err
+	}
 	attempt := newAttempt(l.account, l.scope)
 	attempt.inputs.person = person
 	t, err := attempt.run(ctx)
@@ -260,6 +263,7 @@ func (l *lookup) logInNow(ctx context.Context, person Person) (*Token, error) {
 		return nil, err
 	}
 	l.tracef("login: %s as %s, giving token %s", l.method.Name, t.userName(), t)
+	keepGrant(l, heldGrant{attempt.grant, t.User})
 	l.keepLogin(t)
 	return t, nil
 }

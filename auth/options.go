@@ -46,13 +46,14 @@ type Request struct {
 	anyScope bool
 }
 
-// A Step is one of the three ways to get a token.
+// A Step is one of the ways to get a token.
 type Step string
 
 // The steps, cheapest first.
 const (
 	Reuse   Step = "reuse"
 	Rescope Step = "rescope"
+	Refresh Step = "refresh" // a login by refresh token, with no person
 	Login   Step = "login"
 )
 

@@ -31,6 +31,19 @@ type Logouter interface {
 	Logout(ctx context.Context, a *Attempt) error
 }
 
+// A Refresher is a plugin whose login can be repeated with no person. Its Login
+// gives [Attempt.Keep] what that takes. The values that its methods get are
+// those that could be had without a prompt.
+type Refresher interface {
+	// Refresh logs in again. It returns [ErrNotApplicable] if the grant is dead.
+	Refresh(ctx context.Context, a *Attempt, held Grant) (*Token, error)
+	// Revoke ends the grant at its issuer.
+	Revoke(ctx context.Context, a *Attempt, held Grant) error
+}
+
+// A Grant is a refresh token, and the only endpoint that may be sent it.
+type Grant struct{ Secret, Issuer string }
+
 // Values holds the values of fields by name.
 type Values map[string]string
 
@@ -88,6 +101,8 @@ type Field struct {
 	Owner bool
 	// Unless names keys that, if configured, make this field needless.
 	Unless []string
+	// OnlyWith, if set, names a key without which this field is needless.
+	OnlyWith string
 	// Seed, if set, can stand in for the field.
 	Seed *Seed
 }
@@ -102,7 +117,7 @@ type Seed struct {
 }
 
 func (f Field) needless(lookup func(key string) string) bool {
-	return slices.ContainsFunc(f.Unless, func(key string) bool { return lookup(key) != "" })
+	return f.OnlyWith != "" && lookup(f.OnlyWith) == "" || slices.ContainsFunc(f.Unless, func(key string) bool { return lookup(key) != "" })
 }
 
 // A Person answers prompts and visits web pages.

@@ -123,6 +123,8 @@ func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
 	}
 	if parent := l.nextParent(); parent != nil && l.usable(parent) {
 		status.Next = Rescope
+	} else if _, ok := usableGrant(a); ok && !req.Renew {
+		status.Next = Refresh
 	}
 	return status, nil
 }

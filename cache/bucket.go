@@ -88,7 +88,7 @@ func (b *Bucket) List() ([]*Entry, error) {
 }
 
 // Remove deletes the entries that match, and damaged ones, and returns each
-// token once. It does not wait for the lock, whose holder may be at a prompt.
+// token once. A refresh token goes too if it matches, and is not returned. It does not wait for the lock, whose holder may be at a prompt.
 func (b *Bucket) Remove(match func(*Entry) bool) ([]*Entry, error) {
 	dir, err := b.folder()
 	if err != nil {
@@ -99,6 +99,7 @@ func (b *Bucket) Remove(match func(*Entry) bool) ([]*Entry, error) {
 	defer cancel()
 	turn, _ := takeTurn(ctx, filepath.Join(dir, writeLockName), nil)
 	removed, err := b.remove(func(fs.DirEntry) bool { return true }, match)
+	err = errors.Join(err, b.removeRefresh(dir, match))
 	turn.End()
 	if w := b.tryWriter(); w != nil {
 		w.SetNote(nil)

@@ -167,6 +167,9 @@ func (w *Writer) sweep() []*Entry {
 		w.SetNote(nil)
 	}
 	sweepTombstones(w.dir())
+	if info, err := os.Lstat(filepath.Join(w.dir(), refreshName)); err == nil && info.ModTime().Before(time.Now()) {
+		_ = w.bucket.removeRefresh(w.dir(), (*Entry).Expired)
+	}
 	// An entry's modification time is its expiry, so live ones need not be read.
 	expired, _ := w.bucket.remove(func(file fs.DirEntry) bool {
 		info, err := file.Info()

@@ -44,6 +44,8 @@ type Cloud struct {
 // A CachePolicy holds the settings under "cache".
 type CachePolicy struct {
 	Disabled, Encrypt, NoAudit bool
+	// NoRefresh rules out keeping and using refresh tokens.
+	NoRefresh bool
 }
 
 // Setting returns the setting of a canonical key, or the zero Setting.
@@ -105,7 +107,8 @@ func (l *layer) cachePolicy() (CachePolicy, error) {
 	enabled, authErr := l.boolean("cache.auth", true)
 	encrypt, encryptErr := l.boolean("cache.encrypt", false)
 	audit, auditErr := l.boolean("cache.audit", true)
-	return CachePolicy{Disabled: !enabled, Encrypt: encrypt, NoAudit: !audit}, cmp.Or(authErr, encryptErr, auditErr)
+	refresh, refreshErr := l.boolean("cache.refresh", true)
+	return CachePolicy{Disabled: !enabled, Encrypt: encrypt, NoAudit: !audit, NoRefresh: !refresh}, cmp.Or(authErr, encryptErr, auditErr, refreshErr)
 }
 
 func (l *layer) boolean(key string, unset bool) (bool, error) {

@@ -63,7 +63,7 @@ func (l *layer) addOwn(f *file, n *yaml.Node) error {
 			err = cmp.Or(err, own.addEntry(f, e, false))
 		case key == "cache":
 			err = cmp.Or(err, own.addCache(f, e.value, true))
-		case key == "encrypt", key == "audit", key == "auth":
+		case key == "encrypt", key == "audit", key == "auth", key == "refresh":
 			err = cmp.Or[error](err, &Error{Source: f.at(e.line), Message: key + " does not belong directly under osc", Hint: "write osc: {cache: {" + key + ": ...}}"})
 		default:
 			err = cmp.Or(err, own.addEntry(f, e, true))
@@ -106,7 +106,7 @@ func (l *layer) addCache(f *file, n *yaml.Node, oursAlone bool) error {
 	if err != nil {
 		return err
 	}
-	keys := []string{"auth", "encrypt", "audit"}
+	keys := []string{"auth", "encrypt", "audit", "refresh"}
 	for _, e := range list {
 		if key := strings.ToLower(e.key); slices.Contains(keys, key) {
 			value, err := f.text(e.value, "cache."+key)
@@ -115,7 +115,7 @@ func (l *layer) addCache(f *file, n *yaml.Node, oursAlone bool) error {
 			}
 			l.add(Setting{Key: "cache." + key, Value: value, Source: f.at(e.line)})
 		} else if oursAlone || Nearest(key, keys) != "" || strings.HasPrefix(key, "encrypt") {
-			l.warnings = append(l.warnings, &Error{Source: f.at(e.line), Message: fmt.Sprintf("unknown cache key %q", e.key), Hint: "osc's are auth, encrypt and audit"})
+			l.warnings = append(l.warnings, &Error{Source: f.at(e.line), Message: fmt.Sprintf("unknown cache key %q", e.key), Hint: "osc's are auth, encrypt, audit and refresh"})
 		}
 	}
 	return nil
@@ -147,7 +147,7 @@ func (l *layer) addEntry(f *file, e entry, inAuth bool) error {
 
 func takesList(key string) bool {
 	switch key {
-	case "auth_type", "auth_methods", "region_name", "interface", "openid_scope":
+	case "auth_type", "auth_methods", "region_name", "interface", "openid_scope", "scope":
 		return true
 	}
 	return strings.HasSuffix(key, "_interface") || strings.HasSuffix(key, "_endpoint_type")

@@ -32,10 +32,11 @@ type Store struct {
 	Warn    func(error)
 	Waiting func(holder string)
 
-	mu     sync.Mutex
-	memory map[cache.Key]*cache.Entry
-	turns  sync.Map // a mutex for each key, among this process's goroutines
-	writes sync.Mutex
+	mu      sync.Mutex
+	memory  map[cache.Key]*cache.Entry
+	refresh *cache.Entry // where it is not on disk
+	turns   sync.Map     // a mutex for each key, among this process's goroutines
+	writes  sync.Mutex
 }
 
 // Get returns the entry for a scope, expired or not, or nil.
@@ -68,9 +69,25 @@ func (s *Store) LastFailure() *cache.Note {
 	return s.Disk.Note()
 }
 
+// Refresh returns the refresh token, or nil.
+func (s *Store) Refresh() *cache.Entry {
+	s.mu.Lock()
+	e := s.refresh
+	s.mu.Unlock()
+	if e == nil && s.Disk != nil {
+		return s.Disk.Refresh()
+	}
+	return e
+}
+
 // Purge forgets the tokens that match, and returns those that were on disk. It waits for no login.
 func (s *Store) Purge(match func(*cache.Entry) bool) ([]*cache.Entry, error) {
 	s.forget(match)
+	s.mu.Lock()
+	if e := s.refresh; e != nil && match(&cache.Entry{Labels: e.Labels, Expires: e.Expires}) {
+		s.refresh = nil
+	}
+	s.mu.Unlock()
 	if s.Disk == nil {
 		return nil, nil
 	}

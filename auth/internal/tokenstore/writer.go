@@ -70,6 +70,26 @@ func (w *Writer) LockScope(ctx context.Context, scope cache.Key, limit time.Dura
 	return unlock, err
 }
 
+// LockRefresh waits until nobody else is using the refresh token. It never goes on without the lock.
+func (w *Writer) LockRefresh(ctx context.Context, limit time.Duration) (unlock func(), err error) {
+	return w.lock(ctx, cache.NewKey("turn", "refresh"), limit, nil)
+}
+
+// SetRefresh replaces the refresh token; nil removes it.
+func (w *Writer) SetRefresh(e *cache.Entry) {
+	w.change(func(disk *cache.Writer) {
+		if disk != nil {
+			err := disk.SetRefresh(e)
+			if w.warn(err); err == nil {
+				e = nil
+			}
+		}
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.refresh = e
+	})
+}
+
 // AwaitRescopes waits for those that are under way.
 func (w *Writer) AwaitRescopes(ctx context.Context, limit time.Duration) error {
 	var keys []cache.Key

@@ -119,7 +119,13 @@ func (a *app) everyCloud(ctx context.Context) []*cloudconfig.Cloud {
 
 // reportLiveTokens names the logins that are still cached, and counts their tokens.
 func (a *app) reportLiveTokens() (int, error) {
-	entries, err := eachBucket((*cache.Bucket).List)
+	entries, err := eachBucket(func(b *cache.Bucket) ([]*cache.Entry, error) {
+		entries, err := b.List()
+		if refresh := b.Refresh(); refresh != nil {
+			entries = append(entries, refresh)
+		}
+		return entries, err
+	})
 	entries = slices.DeleteFunc(entries, func(e *cache.Entry) bool { return e.Expired() || e.Supplied })
 	var logins []string
 	for _, e := range entries {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"golang.org/x/oauth2"
 
@@ -17,7 +18,7 @@ import (
 )
 
 // AuthCode is the method v3oidcauthcode.
-type AuthCode struct{}
+type AuthCode struct{ refreshing }
 
 func (AuthCode) Describe() auth.Method {
 	return auth.Method{
@@ -67,7 +68,11 @@ func inBrowser(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 		p.config.RedirectURL = redirect.String() // providers compare it letter for letter
 	}
 	state, verifier := rand.Text(), oauth2.GenerateVerifier()
-	page := p.config.AuthCodeURL(state, oauth2.S256ChallengeOption(verifier))
+	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(verifier)}
+	if slices.Contains(p.config.Scopes, "offline_access") {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "consent")) // or that scope is dropped in silence
+	}
+	page := p.config.AuthCodeURL(state, options...)
 	hint := "the provider must allow this client to redirect to " + p.config.RedirectURL
 	return server.SignIn(ctx, a, page, hint, func(r *http.Request) (*auth.Token, error) {
 		if subtle.ConstantTimeCompare([]byte(r.Form.Get("state")), []byte(state)) != 1 {

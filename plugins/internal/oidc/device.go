@@ -23,7 +23,7 @@ const (
 )
 
 // Device is the method v3oidcdeviceauthz.
-type Device struct{}
+type Device struct{ refreshing }
 
 func (Device) Describe() auth.Method {
 	return auth.Method{

@@ -2,11 +2,11 @@ package oidc
 
 import (
 	"context"
+	"net/url"
 	"strings"
 
-	"golang.org/x/oauth2/clientcredentials"
-
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/plugins/internal/totp"
 )
 
 // AccessToken is the method v3oidcaccesstoken.
@@ -41,23 +41,23 @@ func (ClientCredentials) Login(ctx context.Context, a *auth.Attempt) (*auth.Toke
 	if err != nil {
 		return nil, err
 	}
-	config := clientcredentials.Config{
-		ClientID: p.config.ClientID, ClientSecret: p.config.ClientSecret, Scopes: p.config.Scopes,
-		TokenURL: p.config.Endpoint.TokenURL, AuthStyle: p.config.Endpoint.AuthStyle,
-	}
-	granted, err := config.Token(p.context(ctx))
+	granted, err := p.grant(ctx, p.config.Scopes, nil)
 	return p.federate(ctx, granted, err)
 }
 
 // Password is the method v3oidcpassword.
-type Password struct{}
+type Password struct{ refreshing }
 
 func (Password) Describe() auth.Method {
+	passcode := totp.Passcode()
+	passcode.OnlyWith = "idp_otp_key"
 	return auth.Method{
 		Name: "oidcpassword", Summary: "a password at an OIDC provider",
 		Fields: clientFields(false,
 			auth.Field{Name: "username", Identity: true, Required: true},
 			auth.Field{Name: "password", Secret: true, Required: true},
+			auth.Field{Name: "idp_otp_key"},
+			passcode,
 		),
 		ImpliedBy: [][]string{{"identity_provider", "client_id", "username"}},
 	}
@@ -68,6 +68,10 @@ func (Password) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error)
 	if err != nil {
 		return nil, err
 	}
-	granted, err := p.config.PasswordCredentialsToken(p.context(ctx), p.values["username"], p.values["password"])
+	form := url.Values{"grant_type": {"password"}, "username": {p.values["username"]}, "password": {p.values["password"]}}
+	if key := p.values["idp_otp_key"]; key != "" {
+		form.Add(key, strings.ReplaceAll(p.values["passcode"], " ", ""))
+	}
+	granted, err := p.grant(ctx, p.config.Scopes, form)
 	return p.federate(ctx, granted, err)
 }

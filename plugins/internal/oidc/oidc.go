@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
@@ -40,6 +41,7 @@ func clientFields(secretRequired bool, more ...auth.Field) []auth.Field {
 		auth.Field{Name: "discovery_endpoint", Identity: true},
 		auth.Field{Name: "client_secret", Secret: true, Required: secretRequired},
 		auth.Field{Name: "openid_scope"},
+		auth.Field{Name: "scope"},
 		auth.Field{Name: "access_token_type"},
 	), more)
 }
@@ -55,32 +57,43 @@ type provider struct {
 	values  auth.Values
 	client  *http.Client
 	config  oauth2.Config
+	// discovered is zero unless discovery was needed.
+	discovered endpoints
+}
+
+type endpoints struct {
+	Token         string `json:"token_endpoint"`
+	Authorization string `json:"authorization_endpoint"`
+	Device        string `json:"device_authorization_endpoint"`
+	Revocation    string `json:"revocation_endpoint"`
 }
 
 // newProvider finds the endpoints. Discovery is skipped if the token endpoint
 // is configured and the grant needs no other.
 func newProvider(ctx context.Context, a *auth.Attempt, needsMore bool) (*provider, error) {
-	client, err := a.HTTPClient()
-	if err != nil {
-		return nil, err
+	p, err := configuredProvider(a)
+	switch {
+	case err != nil, p.config.Endpoint.TokenURL != "" && !needsMore:
+		return p, err
+	case p.values["discovery_endpoint"] == "":
+		return nil, &cloudconfig.Error{Message: "the identity provider's endpoints are unknown", Hint: "set discovery_endpoint to its .well-known/openid-configuration"}
 	}
+	return p, p.discover(ctx, p.values["discovery_endpoint"])
+}
+
+func configuredProvider(a *auth.Attempt) (*provider, error) {
+	client, err := a.HTTPClient()
 	v := a.Values()
 	p := &provider{attempt: a, values: v, client: client, config: oauth2.Config{
 		ClientID: v["client_id"], ClientSecret: v["client_secret"],
-		Scopes: strings.Fields(strings.ReplaceAll(cmp.Or(v["openid_scope"], "openid profile"), ",", " ")),
+		Scopes: strings.Fields(strings.ReplaceAll(cmp.Or(v["openid_scope"], v["scope"], "openid profile"), ",", " ")),
 		// Left to detect the style, the library would send a refused password twice.
 		Endpoint: oauth2.Endpoint{TokenURL: v["access_token_endpoint"], DeviceAuthURL: v["device_authorization_endpoint"], AuthStyle: oauth2.AuthStyleInParams},
 	}}
 	if p.config.ClientSecret != "" {
 		p.config.Endpoint.AuthStyle = oauth2.AuthStyleInHeader
 	}
-	if p.config.Endpoint.TokenURL != "" && !needsMore {
-		return p, nil
-	}
-	if v["discovery_endpoint"] == "" {
-		return nil, &cloudconfig.Error{Message: "the identity provider's endpoints are unknown", Hint: "set discovery_endpoint to its .well-known/openid-configuration"}
-	}
-	return p, p.discover(ctx, v["discovery_endpoint"])
+	return p, err
 }
 
 func (p *provider) discover(ctx context.Context, address string) error {
@@ -93,15 +106,11 @@ func (p *provider) discover(ctx context.Context, address string) error {
 		return cmp.Or[error](ctx.Err(), auth.Unreachable(req.URL.Host, err))
 	}
 	defer resp.Body.Close()
-	var found struct {
-		Token         string `json:"token_endpoint"`
-		Authorization string `json:"authorization_endpoint"`
-		Device        string `json:"device_authorization_endpoint"`
-	}
-	if json.NewDecoder(io.LimitReader(resp.Body, 1<<20)).Decode(&found) != nil || found.Token == "" {
+	found := &p.discovered
+	if json.NewDecoder(io.LimitReader(resp.Body, 1<<20)).Decode(found) != nil || found.Token == "" {
 		return unavailable("discovery_endpoint at %s answered HTTP %d, with no token endpoint", req.URL.Host, resp.StatusCode)
 	}
-	for _, endpoint := range []string{found.Token, found.Authorization, found.Device} {
+	for _, endpoint := range []string{found.Token, found.Authorization, found.Device, found.Revocation} {
 		if endpoint != "" && !strings.HasPrefix(endpoint, "https://") && !strings.HasPrefix(endpoint, req.URL.Scheme+"://") {
 			return unavailable("%s names an endpoint that is not https", req.URL.Host)
 		}
@@ -138,6 +147,15 @@ func (p *provider) post(ctx context.Context, address string, form url.Values, ou
 	return &oauth2.RetrieveError{Response: resp, ErrorCode: failure.Code, ErrorDescription: failure.Description}
 }
 
+// grant asks the token endpoint with a form that the library has no call for.
+func (p *provider) grant(ctx context.Context, scopes []string, form url.Values) (*oauth2.Token, error) {
+	config := clientcredentials.Config{
+		ClientID: p.config.ClientID, ClientSecret: p.config.ClientSecret, Scopes: scopes, EndpointParams: form,
+		TokenURL: p.config.Endpoint.TokenURL, AuthStyle: p.config.Endpoint.AuthStyle,
+	}
+	return config.Token(p.context(ctx))
+}
+
 // context makes the library use the cloud's TLS settings.
 func (p *provider) context(ctx context.Context) context.Context {
 	return context.WithValue(ctx, oauth2.HTTPClient, p.client)
@@ -147,6 +165,9 @@ func (p *provider) context(ctx context.Context) context.Context {
 func (p *provider) federate(ctx context.Context, granted *oauth2.Token, err error) (*auth.Token, error) {
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), p.explain(err))
+	}
+	if granted.RefreshToken != "" {
+		p.attempt.Keep(auth.Grant{Secret: granted.RefreshToken, Issuer: p.config.Endpoint.TokenURL})
 	}
 	kind := cmp.Or(p.values["access_token_type"], "access_token")
 	bearer, _ := granted.Extra(kind).(string)

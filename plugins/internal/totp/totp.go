@@ -20,11 +20,13 @@ var errBadSeed = errors.New("totp_seed is neither base32 nor an otpauth://totp U
 type Plugin struct{}
 
 func (Plugin) Describe() auth.Method {
+	return auth.Method{Name: "totp", Summary: "a one-time code", Family: user.Family, Fields: append(user.Fields(), Passcode())}
+}
+
+// Passcode returns the field for a one-time code.
+func Passcode() auth.Field {
 	seed := &auth.Seed{Name: "totp_seed", Generate: func(seed string) (string, error) { return codeAt(seed, time.Now()) }, GenerateAt: codeAt}
-	return auth.Method{
-		Name: "totp", Summary: "a one-time code", Family: user.Family,
-		Fields: append(user.Fields(), auth.Field{Name: "passcode", Required: true, Secret: true, OneTime: true, Seed: seed}),
-	}
+	return auth.Field{Name: "passcode", Required: true, Secret: true, OneTime: true, Seed: seed}
 }
 
 func (Plugin) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {

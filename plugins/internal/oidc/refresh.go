@@ -1,0 +1,59 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/url"
+
+	"golang.org/x/oauth2"
+
+	"github.com/osc/osc/auth"
+)
+
+// refreshing makes a method an [auth.Refresher].
+type refreshing struct{}
+
+// Refresh is the grant refresh_token.
+func (refreshing) Refresh(ctx context.Context, a *auth.Attempt, held auth.Grant) (*auth.Token, error) {
+	p, err := configuredProvider(a)
+	if err != nil {
+		return nil, err
+	}
+	p.config.Endpoint.TokenURL = held.Issuer
+	// Once it is sent the old token is spent, so the reply is awaited even after an interrupt.
+	granted, err := p.grant(context.WithoutCancel(ctx), nil, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {held.Secret}})
+	if answer, ok := errors.AsType[*oauth2.RetrieveError](err); ok && answer.ErrorCode == "invalid_grant" {
+		return nil, auth.ErrNotApplicable
+	}
+	return p.federate(ctx, granted, err)
+}
+
+// Revoke follows RFC 7009, if the server that issued the token also revokes it.
+func (refreshing) Revoke(ctx context.Context, a *auth.Attempt, held auth.Grant) error {
+	p, err := configuredProvider(a)
+	if address := p.values["discovery_endpoint"]; err == nil && address != "" {
+		err = p.discover(ctx, address)
+	}
+	if err != nil {
+		return err
+	}
+	if p.discovered.Token != held.Issuer || !isSameServer(p.discovered.Revocation, held.Issuer) {
+		a.Notify("warning: the refresh token is only forgotten, since its issuer has no known endpoint that revokes it")
+		return nil
+	}
+	form := url.Values{"token": {held.Secret}, "token_type_hint": {"refresh_token"}}
+	if p.config.ClientSecret == "" {
+		form.Set("client_id", p.config.ClientID)
+	}
+	if err := p.post(ctx, p.discovered.Revocation, form, nil); err != nil {
+		return cmp.Or(ctx.Err(), p.explain(err))
+	}
+	return nil
+}
+
+func isSameServer(a, b string) bool {
+	x, errX := url.Parse(a)
+	y, errY := url.Parse(b)
+	return errors.Join(errX, errY) == nil && x.Scheme == y.Scheme && x.Host == y.Host
+}
