@@ -19,7 +19,7 @@ linters:
     - wastedassign
   settings:
     errcheck:
-      exclude-functions: [(io.Closer).Close, (*os.File).Close, (*net/http.Server).Close, os.RemoveAll]
+      exclude-functions: [(io.Closer).Close, (*os.File).Close, (*net/http.Server).Close, (*github.com/gofrs/flock.Flock).Close, os.RemoveAll]
     gosec:
       # Reading the files, running the programs and calling the servers that the user names is osc's job.
       excludes: [G204, G304, G702, G703, G704]
@@ -33,7 +33,7 @@ linters:
         linters: [bodyclose]
       # These methods are documented once, on the interfaces that they implement.
       - linters: [revive]
-        text: 'exported method \w+\.(Describe|Login|Logout|Factor) '
+        text: 'exported method \w+\.(Describe|Login|Logout|Factor|Identify|Carry) '
 formatters:
   enable: [gofmt, goimports]
   settings:

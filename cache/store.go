@@ -97,3 +97,6 @@ func (s *Store) Check() error {
 		return cmp.Or(writeFile(dir, name, []byte(name), time.Now()), os.Remove(filepath.Join(dir, name)))
 	}))
 }
+
+// PrivateFolder is osc's own plumbing. It makes a folder in the store that only the user can enter.
+func (s *Store) PrivateFolder(name string) (string, error) { return s.folder(true, name) }

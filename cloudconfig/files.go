@@ -173,3 +173,18 @@ func searchDirs(goos string, env environment) []string {
 	add("/etc")
 	return dirs
 }
+
+// Places is osc's own plumbing. It returns every path whose file would be read,
+// were it there, but for those in the working directory.
+func (c *Config) Places() []string {
+	var paths []string
+	dirs := searchDirs(runtime.GOOS, c.env)[1:]
+	for _, named := range append(filepath.SplitList(c.env[configPathVar]), c.env[configFileVar], c.env[secureFileVar]) {
+		if info, err := os.Stat(named); err == nil && info.IsDir() {
+			dirs = append(dirs, named)
+		} else if named != "" && named != os.DevNull {
+			paths = append(paths, named)
+		}
+	}
+	return slices.Concat(paths, candidates("clouds", dirs...), candidates("secure", dirs...), candidates("clouds-public", dirs...))
+}

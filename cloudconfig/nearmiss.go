@@ -55,7 +55,7 @@ func (f *file) otherFormat(text []byte) error {
 		number++
 		switch line := strings.TrimSpace(string(line)); {
 		case strings.HasPrefix(line, "export OS_"), strings.HasPrefix(line, "OS_") && strings.Contains(line, "="):
-			return &Error{Source: f.at(number), Message: "this is an openrc, not YAML", Hint: "source it in your shell instead"}
+			return &Error{Source: f.at(number), Message: "this is an openrc, not YAML", Hint: "source it in your shell instead, or give it to `osc config add NAME --from-openrc`"}
 		case strings.EqualFold(line, "[global]"):
 			return &Error{Source: f.at(number), Message: "this is an INI file, such as Kubernetes' cloud.conf, not YAML"}
 		}

@@ -17,23 +17,26 @@ import (
 	"github.com/osc/osc/testdata/standin"
 )
 
+func commandsUnder(cmd *cobra.Command) []*cobra.Command {
+	all := []*cobra.Command{cmd}
+	for _, sub := range cmd.Commands() {
+		all = append(all, commandsUnder(sub)...)
+	}
+	return all
+}
+
 // examples returns the help's examples, and the manual's shell blocks that run osc, by name.
 func examples(t *testing.T) map[string]string {
 	found := map[string]string{}
-	var visit func(*cobra.Command)
-	visit = func(cmd *cobra.Command) {
-		if cmd.Example != "" {
+	for _, cmd := range commandsUnder(cli.Root()) {
+		if cmd.Example != "" && cmd.Annotations[cli.ShortFor] == "" {
 			found[cmd.CommandPath()] = cmd.Example
 		}
-		for _, sub := range cmd.Commands() {
-			visit(sub)
-		}
 	}
-	visit(cli.Root())
 	runsOsc := regexp.MustCompile(`(?m)(^|[( ])osc [a-z-]`)
 	for _, page := range append(must(filepath.Glob("../../docs/*.md")), "../../README.md") {
 		for i, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read(t, page), -1) {
-			if runsOsc.MatchString(block[1]) && !strings.Contains(block[1], "go test") {
+			if runsOsc.MatchString(block[1]) && !strings.Contains(block[1], "go test") && !strings.Contains(block[1], "make test") {
 				found[fmt.Sprint(filepath.Base(page), " ", i+1)] = block[1]
 			}
 		}
@@ -49,6 +52,8 @@ func reader(n *newcomer, t *testing.T, keyring *user) *user {
 	u.write("bin/terraform", "#!/bin/sh\nexec tfprobe\n")
 	u.write("bin/pass", "#!/bin/sh\necho "+standin.Seed+"\n")
 	u.write("db.tar", "data")
+	u.write("work-openrc.sh", "export OS_AUTH_URL="+u.url+" OS_USERNAME="+n.name+" OS_PASSWORD=first-pw OS_PROJECT_NAME=web OS_REGION_NAME=RegionOne")
+	t.Cleanup(u.stopAgent)
 	check(t, os.Symlink(must(filepath.Abs("../../docs")), u.path("docs")))
 	return u
 }
@@ -89,6 +94,9 @@ func TestEveryExampleRuns(t *testing.T) {
 			term := u.terminal("dumb", "bash", "-ec", script)
 			if term.start(); strings.Contains(example, "--pick") {
 				term.answer("filter by", "web\r")
+			}
+			if strings.Contains(example, "config add") {
+				term.answer("system keyring?", "n\r")
 			}
 			term.wait().ok()
 		})

@@ -36,6 +36,7 @@ func main() {
 	b.imageList()
 	b.eachProject()
 	b.longLists()
+	b.agent()
 	b.transfers()
 	b.bigCache()
 }

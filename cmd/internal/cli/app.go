@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/prompt"
@@ -41,6 +42,10 @@ type app struct {
 	// loadConfig sets these two.
 	config    *cloudconfig.Config
 	selection cloudconfig.Selection
+	// byDefault is what `osc use` has added to the selection, and staleDefault why it could not.
+	byDefault     *choice.Default
+	staleDefault  error
+	ignoreDefault bool
 }
 
 // Run runs osc, and returns its exit code.

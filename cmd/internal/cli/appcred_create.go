@@ -36,8 +36,8 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "create NAME", Short: "Create an application credential, and print a clouds.yaml for it", Args: cobra.ExactArgs(1),
 		Long: "Creates an application credential for the current project. Its secret is printed this once.",
-		Example: `  (umask 077; osc appcred create deploy --role member --expires 90d > deploy.yaml)
-  osc appcred create monitor --access-rule compute:GET:/v2.1/servers --format env`,
+		Example: `  (umask 077; osc appcred create ci --role member --expires 90d > ci.yaml)
+  osc appcred create watch --access-rule compute:GET:/v2.1/servers --format env`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if flags.format == "" && a.flags.format == output.JSON {
 				flags.format = "json"

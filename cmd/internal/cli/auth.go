@@ -29,10 +29,13 @@ func (a *app) loginCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "login", Short: "Log in, or reuse a cached token", Args: cobra.NoArgs,
 		Long: "Reuses a cached token, else rescopes one, and only then logs in.\nOn a terminal it checks a cached token with Keystone, and prints a summary. When piped it prints the bare token.",
-		Example: `  osc --os-cloud prod auth login
-  osc auth login --pick
-  osc auth login --renew`,
+		Example: `  osc --os-cloud prod login
+  osc login --pick
+  osc login --renew`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if a.isFirstRun(cmd.Context()) {
+				return a.offerFirstCloud(cmd.Context())
+			}
 			session, req, err := a.request(cmd.Context())
 			if err != nil {
 				return err

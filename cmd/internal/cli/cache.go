@@ -94,6 +94,7 @@ func (a *app) cachePurgeCommand() *cobra.Command {
 
 func (a *app) purge(ctx context.Context, all, onlyExpired bool) ([]*cache.Entry, error) {
 	match := func(e *cache.Entry) bool { return !onlyExpired || e.Expired() }
+	a.ignoreDefault = true
 	// A broken configuration must not keep anyone from clearing everything.
 	if err := a.goOffline(); err != nil && !all {
 		return nil, err

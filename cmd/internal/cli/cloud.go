@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -28,7 +30,9 @@ func (a *app) loadConfig() (err error) {
 	if f.cloudName != "" {
 		opts.Environ = append(slices.Clip(a.Environ), "OS_CLOUD_NAME="+f.cloudName)
 	}
-	a.config, err = cloudconfig.Load(opts)
+	if a.config, err = cloudconfig.Load(opts); err == nil {
+		a.applyDefault()
+	}
 	return err
 }
 
@@ -41,19 +45,20 @@ func (a *app) goOffline() error {
 
 // cloud resolves the selected cloud, and offers a list if there are several and none is.
 func (a *app) cloud(ctx context.Context) (*cloudconfig.Cloud, error) {
-	if err := a.loadConfig(); err != nil {
-		return nil, err
+	if err := a.loadConfig(); err != nil || a.staleDefault != nil {
+		return nil, cmp.Or(err, a.staleDefault)
 	}
 	cloud, err := a.config.Cloud(ctx, a.selection)
-	choice, ok := errors.AsType[*cloudconfig.ChoiceError](err)
-	if !ok || choice.What != "cloud" || choice.Given != "" || len(choice.Choices) == 0 || !a.terminal.CanPrompt() {
+	open, ok := errors.AsType[*cloudconfig.ChoiceError](err)
+	if !ok || open.What != "cloud" || open.Given != "" || len(open.Choices) == 0 || !a.terminal.CanPrompt() {
 		return cloud, err
 	}
-	i, err := a.terminal.Choose(ctx, "Which cloud?", choice.Choices)
-	if err != nil {
+	if a.selection.Name, err = a.pickCloud(ctx, open.Choices); err != nil {
 		return nil, err
 	}
-	a.selection.Name = choice.Choices[i]
+	if !a.flags.pick {
+		a.sayHowToKeep(a.selection.Name)
+	}
 	return a.config.Cloud(ctx, a.selection)
 }
 
@@ -97,4 +102,28 @@ func hasUnfamiliarKey(cloud *cloudconfig.Cloud) bool {
 // mayBeTypo leaves out the short keys outside "auth", which are mostly other tools'.
 func mayBeTypo(s cloudconfig.Setting) bool {
 	return s.InAuth || len(s.Key) >= len("username") && !strings.HasPrefix(s.Key, "cache.") && !cloudconfig.IsServiceKey(s.Key)
+}
+
+const configFileVar, secureFileVar = "OS_CLIENT_CONFIG_FILE", "OS_CLIENT_SECURE_FILE"
+
+// namedFiles returns the variables that would name the files which the user has named, behind any hand-off.
+func (a *app) namedFiles() handoff.Vars {
+	named := handoff.Vars(a.config.Origin(cloudconfig.Selection{}, func(string) bool { return false }).Vars)
+	for name, value := range named {
+		paths := filepath.SplitList(value)
+		for i, path := range paths {
+			paths[i] = handoff.Absolute(a.expandHome(path))
+		}
+		named[name] = strings.Join(paths, string(filepath.ListSeparator))
+	}
+	return named
+}
+
+// withoutLogin returns the environment with the user's files, and nothing that says who logs in.
+func (a *app) withoutLogin() handoff.Vars {
+	vars := handoff.Parse(cloudconfig.WithoutVariables(a.Environ))
+	delete(vars, "OSC_ORIGIN")
+	delete(vars, "OSC_SESSION")
+	maps.Copy(vars, a.namedFiles())
+	return vars
 }

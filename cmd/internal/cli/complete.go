@@ -22,10 +22,7 @@ func (a *app) addCompletions(root *cobra.Command) {
 		"output":          func(context.Context) []string { return []string{"table", "json", "yaml"} },
 	} {
 		_ = root.RegisterFlagCompletionFunc(flag, func(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-			// Completion scripts expand what they are given, and a project's name is a server's text.
-			return slices.DeleteFunc(values(cmd.Context()), func(value string) bool {
-				return !strings.HasPrefix(value, typed) || strings.ContainsFunc(value, unicode.IsControl) || strings.ContainsAny(value, "$`<>\\")
-			}), cobra.ShellCompDirectiveNoFileComp
+			return completions(values(cmd.Context()), typed)
 		})
 	}
 }
@@ -74,4 +71,11 @@ func methodNames() []string {
 		}
 	}
 	return names
+}
+
+// completions leaves out what completion scripts would expand, since a project's name is a server's text.
+func completions(values []string, typed string) ([]string, cobra.ShellCompDirective) {
+	return slices.DeleteFunc(values, func(value string) bool {
+		return !strings.HasPrefix(value, typed) || strings.ContainsFunc(value, unicode.IsControl) || strings.ContainsAny(value, "$`<>\\")
+	}), cobra.ShellCompDirectiveNoFileComp
 }

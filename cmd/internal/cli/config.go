@@ -8,6 +8,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/plugins"
@@ -103,6 +104,9 @@ func (a *app) configShowCommand() *cobra.Command {
 			keys := installedKeys()
 			a.warn(slices.Concat(typos(cloud, keys), cloud.Warnings))
 			var shown []shownSetting
+			if a.byDefault != nil {
+				shown = append(shown, shownSetting{"cloud", cloud.Name, choice.Path()})
+			}
 			for _, s := range cloud.Settings() {
 				switch {
 				case !keys.IsPlain(s.Key), cloudconfig.IsKeyText(s.Value):

@@ -62,6 +62,9 @@ func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys hand
 	fault := func(status string, err error) {
 		report.Add("cloud", status, err.Error(), cmp.Or(a.hint(err), "correct the setting"))
 	}
+	if a.staleDefault != nil {
+		fault(doctor.Fail, a.staleDefault)
+	}
 	cloud, err := a.config.Cloud(ctx, a.selection)
 	if selected, _ := a.config.Selected(a.selection); selected == "" && len(a.config.Names()) > 1 {
 		fault(doctor.Warn, err)

@@ -46,7 +46,7 @@ func (a *app) eachProject(ctx context.Context, f *eachFlags) (*auth.Session, []*
 	if err != nil {
 		return nil, nil, err
 	}
-	if !slices.ContainsFunc(session.Methods(), func(m auth.Method) bool { return m.Scoping != auth.Fixed }) {
+	if hasOneProject(session) {
 		what := "a login by " + session.Methods()[0].Name
 		if session.Methods()[0].Answers("applicationcredential") {
 			what = "an application credential"

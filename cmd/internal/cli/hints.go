@@ -64,11 +64,8 @@ func (a *app) loginCommandLine() string {
 func (a *app) loginCommandLineFor(cloud string, fromEnv bool) string {
 	words := []string{a.name}
 	add := func(flag, value string) {
-		if strings.Trim(strings.ToLower(value), "abcdefghijklmnopqrstuvwxyz0123456789-_./,") != "" {
-			value = handoff.Quote(value)
-		}
 		if value != "" {
-			words = append(words, flag, value)
+			words = append(words, flag, quoteIfNeeded(value))
 		}
 	}
 	add("--os-client-config-file", a.flags.configFile)
@@ -85,6 +82,13 @@ func (a *app) loginCommandLineFor(cloud string, fromEnv bool) string {
 	return strings.Join(append(words, "auth", "login"), " ")
 }
 
+func quoteIfNeeded(word string) string {
+	if strings.Trim(strings.ToLower(word), "abcdefghijklmnopqrstuvwxyz0123456789-_./,") != "" {
+		return handoff.Quote(word)
+	}
+	return word
+}
+
 func (a *app) choiceHint(e *cloudconfig.ChoiceError) string {
 	if near := cloudconfig.Nearest(e.Given, e.Choices); near != "" && e.Given != "" {
 		return fmt.Sprintf("did you mean %q?", near)
@@ -95,9 +99,9 @@ func (a *app) choiceHint(e *cloudconfig.ChoiceError) string {
 	}
 	switch {
 	case e.What == "cloud" && list == "":
-		return "write ~/.config/openstack/clouds.yaml, or source an openrc file"
+		return fmt.Sprintf("add one with `%s config add NAME`; --from-openrc FILE reads one that you have downloaded", a.name)
 	case e.What == "cloud":
-		return "set --os-cloud or OS_CLOUD to one of: " + list
+		return fmt.Sprintf("set --os-cloud or OS_CLOUD, or run `%s use`, with one of: %s", a.name, list)
 	case list == "":
 		return ""
 	case e.What == "auth_type":

@@ -4,10 +4,19 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 )
+
+func (a *app) pickCloud(ctx context.Context, names []string) (string, error) {
+	i, err := a.terminal.Choose(ctx, "Which cloud?", names)
+	if err != nil {
+		return "", err
+	}
+	return names[i], nil
+}
 
 // pickProject lets the person choose among their projects.
 func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.Request) (*cloudconfig.Scope, error) {
@@ -32,6 +41,20 @@ func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.R
 	if err != nil {
 		return nil, err
 	}
+	if cloud := session.Cloud(); a.flags.pick && !a.ignoreDefault && !cloud.FromEnv {
+		words := []string{cloud.Name, projects[i].Name}
+		if !isInDomainOf(cloud, projects[i], projects) {
+			words = []string{cloud.Name, "--os-project-id", projects[i].ID} // the name alone would find another, or none
+		}
+		a.sayHowToKeep(words...)
+	}
 	a.selection = inProject(a.selection, projects[i].ID, "--pick")
 	return &cloudconfig.Scope{Project: cloudconfig.Ref{ID: projects[i].ID, Name: projects[i].Name}}, nil
+}
+
+// isInDomainOf reports whether a project is surely in the domain where a cloud looks for names.
+func isInDomainOf(cloud *cloudconfig.Cloud, p auth.Project, all []auth.Project) bool {
+	domain := cloud.Scope.ProjectDomain
+	return domain.ID == p.DomainID || p.DomainID == "default" && strings.EqualFold(domain.Name, "default") ||
+		domain != cloudconfig.Ref{} && !slices.ContainsFunc(all, func(other auth.Project) bool { return other.DomainID != p.DomainID })
 }

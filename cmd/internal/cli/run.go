@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
@@ -40,8 +41,8 @@ func (a *app) runCommand() *cobra.Command {
 
 // selectedForRun returns nil if no cloud is selected, since the tool can name its own.
 func (a *app) selectedForRun(ctx context.Context, argv []string) (*front.Cloud, error) {
-	if err := a.loadConfig(); err != nil {
-		return nil, err
+	if err := a.loadConfig(); err != nil || a.staleDefault != nil {
+		return nil, cmp.Or(err, a.staleDefault)
 	}
 	name, _ := a.config.Selected(a.selection)
 	switch flag := a.flags.firstAboutOneCloud(); {

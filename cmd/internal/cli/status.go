@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/choice"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -28,14 +29,20 @@ func (a *app) statusCommand() *cobra.Command {
 			}
 			cloud, tokens := session.Cloud(), cachedTokens(status.Entries)
 			rows := [][]string{{"Cloud", cloud.Name}, {"Scope", cloud.Scope.String()}, {"Next step", string(status.Next)}}
+			var defaultSource string
+			if a.byDefault != nil {
+				defaultSource = choice.Path()
+				rows = append(rows, []string{"Default", fmt.Sprintf("%s, from %s", a.byDefault, defaultSource)})
+			}
 			for _, t := range tokens {
 				rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.Scope, t.State, describeExpiry(t.Expires))})
 			}
 			if err := a.flags.format.Print(a.Stdout, struct {
-				Cloud  string        `json:"cloud"`
-				Next   auth.Step     `json:"next_step"`
-				Tokens []cachedToken `json:"tokens"`
-			}{cloud.Name, status.Next, tokens}, rows); err != nil || status.Next != auth.Login {
+				Cloud         string        `json:"cloud"`
+				Next          auth.Step     `json:"next_step"`
+				Tokens        []cachedToken `json:"tokens"`
+				DefaultSource string        `json:"default_source,omitempty"`
+			}{cloud.Name, status.Next, tokens, defaultSource}, rows); err != nil || status.Next != auth.Login {
 				return err
 			}
 			return &auth.Error{Kind: auth.ErrNeedsPerson, Message: "not logged in to " + cloud.Name, Hint: fmt.Sprintf("run `%s`", a.loginCommandLine())}

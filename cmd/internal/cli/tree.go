@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -15,51 +16,71 @@ type node struct {
 	build    func(*app) *cobra.Command
 	short    string
 	children []node
+	// takes says which global flags its help shows, and section where the top help lists it.
+	takes   reach
+	section string
+	// shortFor is the command that it is a short form of.
+	shortFor string
 }
 
 var commands = []node{
+	{name: "login", build: (*app).loginCommand, takes: scopeFlags, section: everyDay, shortFor: "auth login"},
+	{name: "status", build: (*app).statusCommand, takes: scopeFlags, section: everyDay, shortFor: "auth status"},
+	{name: "use", build: (*app).useCommand, takes: cloudFlags, section: everyDay},
+	{name: "run", build: (*app).runCommand, takes: scopeFlags, section: everyDay},
+	{name: "api", build: (*app).apiCommand, takes: scopeFlags, section: everyDay},
+	{name: "token", build: (*app).tokenCommand, takes: scopeFlags, section: everyDay, shortFor: "auth token"},
+	{name: "logout", build: (*app).logoutCommand, takes: cloudFlags, section: everyDay, shortFor: "auth logout"},
+	{name: "config", short: "Add a cloud, or show what was read and from where", section: setUp, children: []node{
+		{name: "add", build: (*app).configAddCommand, takes: scopeFlags},
+		{name: "list", build: (*app).configListCommand, takes: cloudFlags},
+		{name: "show", build: (*app).configShowCommand, takes: scopeFlags},
+	}},
+	{name: "agent", short: "Let every tool log in through osc, with no prefix", section: setUp, children: []node{
+		{name: "start", build: (*app).agentStartCommand},
+		{name: "status", build: (*app).agentStatusCommand},
+		{name: "stop", build: (*app).agentStopCommand},
+		{name: "serve", build: (*app).agentServeCommand},
+	}},
+	{name: "secret", short: "Keep secrets in the system keyring", section: setUp, children: []node{
+		{name: "set", build: (*app).secretSetCommand, takes: cloudFlags},
+		{name: "delete", build: (*app).secretDeleteCommand, takes: cloudFlags},
+	}},
+	{name: "doctor", build: (*app).doctorCommand, takes: cloudFlags, section: setUp},
 	{name: "auth", short: "Log in, and look at the login", children: []node{
-		{name: "login", build: (*app).loginCommand},
-		{name: "token", build: (*app).tokenCommand},
-		{name: "show", build: (*app).showCommand},
-		{name: "status", build: (*app).statusCommand},
-		{name: "projects", build: (*app).projectsCommand},
-		{name: "check", build: (*app).checkCommand},
+		{name: "login", build: (*app).loginCommand, takes: scopeFlags},
+		{name: "token", build: (*app).tokenCommand, takes: scopeFlags},
+		{name: "show", build: (*app).showCommand, takes: scopeFlags},
+		{name: "status", build: (*app).statusCommand, takes: scopeFlags},
+		{name: "projects", build: (*app).projectsCommand, takes: cloudFlags},
+		{name: "check", build: (*app).checkCommand, takes: scopeFlags},
 		{name: "log", build: (*app).logCommand},
-		{name: "logout", build: (*app).logoutCommand},
-		{name: "password", build: (*app).passwordCommand},
-		{name: "kubernetes", build: (*app).kubernetesCommand},
+		{name: "logout", build: (*app).logoutCommand, takes: cloudFlags},
+		{name: "password", build: (*app).passwordCommand, takes: cloudFlags},
+		{name: "kubernetes", build: (*app).kubernetesCommand, takes: scopeFlags},
+	}},
+	{name: "appcred", short: "Manage application credentials", children: []node{
+		{name: "create", build: (*app).appcredCreateCommand, takes: scopeFlags},
+		{name: "list", build: (*app).appcredListCommand, takes: cloudFlags},
+		{name: "delete", build: (*app).appcredDeleteCommand, takes: cloudFlags},
 	}},
 	{name: "cache", short: "List and purge cached tokens", children: []node{
 		{name: "list", build: (*app).cacheListCommand},
-		{name: "purge", build: (*app).cachePurgeCommand},
+		{name: "purge", build: (*app).cachePurgeCommand, takes: cloudFlags},
 	}},
-	{name: "run", build: (*app).runCommand},
-	{name: "exec", build: (*app).execCommand},
-	{name: "env", build: (*app).envCommand},
-	{name: "api", build: (*app).apiCommand},
 	{name: "catalog", short: "Look at the cloud's services", children: []node{
-		{name: "list", build: (*app).catalogListCommand},
+		{name: "list", build: (*app).catalogListCommand, takes: scopeFlags},
 	}},
-	{name: "config", short: "Show what was read, and from where", children: []node{
-		{name: "list", build: (*app).configListCommand},
-		{name: "show", build: (*app).configShowCommand},
-	}},
-	{name: "doctor", build: (*app).doctorCommand},
-	{name: "secret", short: "Keep secrets in the system keyring", children: []node{
-		{name: "set", build: (*app).secretSetCommand},
-		{name: "delete", build: (*app).secretDeleteCommand},
-	}},
-	{name: "appcred", short: "Manage application credentials", children: []node{
-		{name: "create", build: (*app).appcredCreateCommand},
-		{name: "list", build: (*app).appcredListCommand},
-		{name: "delete", build: (*app).appcredDeleteCommand},
-	}},
+	{name: "env", build: (*app).envCommand, takes: scopeFlags},
+	{name: "exec", build: (*app).execCommand, takes: scopeFlags},
 	{name: "plugin", short: "Look at the login methods", children: []node{
 		{name: "list", build: (*app).pluginListCommand},
 	}},
 	{name: "version", build: (*app).versionCommand},
 }
+
+// ShortFor is the annotation of a short form. It names the full command.
+const ShortFor = "short for"
 
 // Root returns the whole tree of commands, to generate documents from.
 func Root() *cobra.Command { return (&app{name: "osc"}).allCommands() }
@@ -89,13 +110,14 @@ func (a *app) commandsFor(args []string) *cobra.Command {
 func (a *app) allCommands() *cobra.Command {
 	root := a.rootCommand(func(string) bool { return true }, func(_, _ string) bool { return true })
 	a.addCompletions(root)
+	addHelp(root)
 	return root
 }
 
 func (a *app) rootCommand(wantCommand func(name string) bool, wantFlag func(name, shorthand string) bool) *cobra.Command {
 	root := a.build(node{name: a.name, short: "Log in to OpenStack once, for every project and every tool", children: commands}, wantCommand)
 	root.SilenceErrors, root.SilenceUsage = true, true
-	root.Example = `  osc --os-cloud prod auth login
+	root.Example = `  osc --os-cloud prod login
   osc --os-cloud prod --os-project-name web run -- terraform apply`
 	root.PersistentPreRun = func(*cobra.Command, []string) {
 		a.running = true
@@ -110,6 +132,10 @@ func (a *app) rootCommand(wantCommand func(name string) bool, wantFlag func(name
 func (a *app) build(n node, want func(name string) bool) *cobra.Command {
 	if n.build != nil {
 		leaf := n.build(a)
+		if n.shortFor != "" {
+			leaf.Long = "A short form of `" + a.name + " " + n.shortFor + "`. " + cmp.Or(leaf.Long, leaf.Short+".")
+			leaf.Annotations = map[string]string{ShortFor: n.shortFor}
+		}
 		a.leaves = append(a.leaves, leaf)
 		return leaf
 	}

@@ -27,6 +27,8 @@ type Cloud struct {
 	Conflict string
 	// LoginCommand is what a person runs to log in to it.
 	LoginCommand string
+	// MayChange follows a login to another user or project. Without it, the first one holds.
+	MayChange bool
 
 	served time.Time
 
@@ -58,7 +60,7 @@ func (c *Cloud) token(ctx context.Context, scope *cloudconfig.Scope, now func() 
 	if c.userID == "" {
 		c.userID = t.User.ID
 	}
-	if t.User.ID != c.userID {
+	if t.User.ID != c.userID && !c.MayChange {
 		return nil, errChanged
 	}
 	return t, nil
@@ -68,7 +70,7 @@ func (c *Cloud) refresherFor(scope *cloudconfig.Scope, now func() time.Time) *re
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.refreshers == nil {
-		own := &refresher{tokens: c.Session, scope: c.Scope, now: now, first: c.Token}
+		own := &refresher{tokens: c.Session, scope: c.Scope, now: now, first: c.Token, mayChange: c.MayChange}
 		if c.Token != nil {
 			c.userID, own.freshUntil = c.Token.User.ID, c.served.Add(checkEvery)
 		}
@@ -78,7 +80,7 @@ func (c *Cloud) refresherFor(scope *cloudconfig.Scope, now func() time.Time) *re
 		return c.refreshers[ownScope]
 	}
 	if c.refreshers[*scope] == nil {
-		c.refreshers[*scope] = &refresher{tokens: c.Session, scope: scope, now: now}
+		c.refreshers[*scope] = &refresher{tokens: c.Session, scope: scope, now: now, mayChange: c.MayChange}
 	}
 	return c.refreshers[*scope]
 }

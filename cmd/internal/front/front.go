@@ -88,16 +88,19 @@ func (f *Front) Serve(clouds []*Cloud, selected *Cloud) {
 		c.served, t.byKey[f.Key(c)] = f.now(), c
 	}
 	f.table.Store(t)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.wrongPasswords = 0
 }
 
 // Close stops the front.
 func (f *Front) Close() { _ = f.server.Close() }
 
-// Key stands for a cloud in one region. Another user of the machine cannot guess
+// Key stands for a cloud in one region, at one server. Another user of the machine cannot guess
 // it. It has no "v", since gophercloud cuts an address at anything like a version.
 func (f *Front) Key(c *Cloud) string {
 	mac := hmac.New(sha256.New, []byte(f.Password))
-	_, _ = fmt.Fprintf(mac, "%q %q", c.name(), c.Session.Cloud().Region)
+	_, _ = fmt.Fprintf(mac, "%q %q %q", c.name(), c.Session.Cloud().Region, c.Session.Cloud().AuthURL)
 	return hex.EncodeToString(mac.Sum(nil)[:16])
 }
 

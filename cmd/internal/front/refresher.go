@@ -21,9 +21,10 @@ type source interface {
 
 // A refresher keeps a good token in hand for one scope.
 type refresher struct {
-	tokens source
-	scope  *cloudconfig.Scope // nil for the cloud's own
-	now    func() time.Time
+	tokens    source
+	scope     *cloudconfig.Scope // nil for the cloud's own
+	now       func() time.Time
+	mayChange bool
 
 	mu sync.Mutex
 	// first is the scope's first token. If it was got beforehand, it is handed
@@ -47,7 +48,7 @@ func (r *refresher) current(ctx context.Context) (*auth.Token, error) {
 		return nil, err
 	case r.first == nil:
 		r.first, r.checked = t, time.Time{} // a tool that comes straight back has had it refused
-	case t.User.ID != r.first.User.ID || !t.Has(r.first.Scope()):
+	case !r.mayChange && (t.User.ID != r.first.User.ID || !t.Has(r.first.Scope())):
 		return nil, errChanged
 	}
 	return t, nil

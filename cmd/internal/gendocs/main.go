@@ -44,6 +44,7 @@ const preface = `# Commands
 
 Generated from the help by ` + "`make docs`" + `. Results go to stdout, everything else to stderr,
 and prompts to the terminal itself. ` + "`osc completion bash|zsh|fish|powershell`" + ` prints a completion script.
+` + "`osc login`, `logout`, `status` and `token` are short forms of those under `osc auth`." + `
 
 | Exit code | Means |
 |---|---|
@@ -68,7 +69,7 @@ func describe(b *strings.Builder, cmd *cobra.Command) {
 	for _, sub := range cmd.Commands() {
 		describe(b, sub)
 	}
-	if cmd.HasSubCommands() {
+	if cmd.HasSubCommands() || cmd.IsAdditionalHelpTopicCommand() || cmd.Annotations[cli.ShortFor] != "" {
 		return
 	}
 	text := cmd.Long

@@ -10,13 +10,12 @@ import (
 	"strconv"
 	"strings"
 
-	"charm.land/huh/v2"
 	"golang.org/x/term"
 )
 
 // askPlainly is for dumb terminals. huh's own plain mode cannot be interrupted,
 // and would leave the echo off.
-func (t *Terminal) askPlainly(ctx context.Context, prompt string, secret bool) (string, error) {
+func (t *Terminal) askPlainly(ctx context.Context, prompt string, secret, mayBeEmpty bool) (string, error) {
 	state, err := term.MakeRaw(int(t.in.Fd()))
 	if err != nil {
 		return "", err
@@ -34,7 +33,7 @@ func (t *Terminal) askPlainly(ctx context.Context, prompt string, secret bool) (
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		for answer == "" && err == nil {
+		for asked := false; err == nil && answer == "" && (!asked || !mayBeEmpty); asked = true {
 			if secret {
 				answer, err = t.plain.ReadPassword(prompt)
 			} else {
@@ -54,30 +53,29 @@ func (t *Terminal) askPlainly(ctx context.Context, prompt string, secret bool) (
 	return "", context.Canceled
 }
 
-func (t *Terminal) choosePlainly(ctx context.Context, title string, options []huh.Option[int]) (int, error) {
-	for shown := options; ; {
+func (t *Terminal) choosePlainly(ctx context.Context, title string, choices []string) (int, error) {
+	for shown := matches(choices, ""); ; {
 		_, _ = fmt.Fprintln(t.out, title)
-		for _, option := range shown {
-			_, _ = fmt.Fprintf(t.out, "%3d. %s\n", option.Value+1, option.Key)
+		for _, i := range shown {
+			_, _ = fmt.Fprintf(t.out, "%3d. %s\n", i+1, choices[i])
 		}
-		answer, err := t.askPlainly(ctx, "Number, or text to filter by: ", false)
+		answer, err := t.askPlainly(ctx, "Number, or text to filter by: ", false, false)
 		if err != nil {
 			return 0, err
 		}
-		if number, err := strconv.Atoi(answer); err == nil && number >= 1 && number <= len(options) {
-			return number - 1, nil
-		}
-		if i := slices.IndexFunc(options, func(o huh.Option[int]) bool { return o.Key == answer }); i >= 0 {
+		answer = strings.TrimPrefix(answer, "/")
+		if i := slices.Index(choices, answer); i >= 0 {
 			return i, nil
 		}
-		shown = slices.DeleteFunc(slices.Clone(options), func(o huh.Option[int]) bool {
-			return !strings.Contains(strings.ToLower(o.Key), strings.ToLower(answer))
-		})
-		switch len(shown) {
+		if number, err := strconv.Atoi(answer); err == nil && number >= 1 && number <= len(choices) {
+			return number - 1, nil
+		}
+		switch shown = matches(choices, answer); len(shown) {
 		case 0:
-			shown = options
+			_, _ = fmt.Fprintln(t.out, noMatch)
+			shown = matches(choices, "")
 		case 1:
-			return shown[0].Value, nil
+			return shown[0], nil
 		}
 	}
 }

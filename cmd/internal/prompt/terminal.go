@@ -21,8 +21,6 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 )
 
-const maxListHeight = 14
-
 // A Terminal is an [auth.Person]. Nothing is opened until one is needed.
 type Terminal struct {
 	// Notify prints a line on stderr.
@@ -76,7 +74,7 @@ func (t *Terminal) Ask(ctx context.Context, q auth.Question) (string, error) {
 	}
 	title := output.Clean(titleOf(q))
 	if t.isDumb() {
-		return t.askPlainly(ctx, title+": ", q.Field.Secret)
+		return t.askPlainly(ctx, title+": ", q.Field.Secret, false)
 	}
 	var answer string
 	input := huh.NewInput().Title(title).Value(&answer).Validate(func(text string) error {
@@ -88,8 +86,36 @@ func (t *Terminal) Ask(ctx context.Context, q auth.Question) (string, error) {
 	if q.Field.Secret {
 		input.EchoMode(huh.EchoModeNone).Description("What you type is not shown.")
 	}
-	err := t.run(ctx, input, false)
+	err := t.run(ctx, input)
 	return answer, err
+}
+
+// Line asks for text that is no secret. Enter alone gives fallback, which may be empty.
+func (t *Terminal) Line(ctx context.Context, title, fallback string) (answer string, err error) {
+	if title = output.Clean(title); fallback != "" {
+		title += " [" + output.Clean(fallback) + "]"
+	}
+	if t.isDumb() {
+		answer, err = t.askPlainly(ctx, title+": ", false, true)
+	} else {
+		err = t.run(ctx, huh.NewInput().Title(title).Value(&answer))
+	}
+	return cmp.Or(strings.TrimSpace(answer), fallback), err
+}
+
+// Confirm asks until the answer is yes or no. Enter alone gives fallback.
+func (t *Terminal) Confirm(ctx context.Context, question string, fallback bool) (bool, error) {
+	for {
+		answer, err := t.Line(ctx, question+map[bool]string{true: " (Y/n)", false: " (y/N)"}[fallback], "")
+		switch answer = strings.ToLower(answer); {
+		case err != nil, answer == "n", answer == "no":
+			return false, err
+		case answer == "y", answer == "yes":
+			return true, nil
+		case answer == "":
+			return fallback, nil
+		}
+	}
 }
 
 func titleOf(q auth.Question) string {
@@ -107,25 +133,10 @@ func titleOf(q auth.Question) string {
 	return fmt.Sprintf("%s for %s on cloud %s", label, q.User, q.Cloud)
 }
 
-// Choose offers a list that can be filtered, and returns the index of the choice.
-func (t *Terminal) Choose(ctx context.Context, title string, choices []string) (int, error) {
-	options := make([]huh.Option[int], len(choices))
-	for i, choice := range choices {
-		options[i] = huh.NewOption(output.Clean(choice), i)
-	}
-	if t.isDumb() {
-		return t.choosePlainly(ctx, title, options)
-	}
-	var index int
-	list := huh.NewSelect[int]().Title(title).Options(options...).Value(&index).Height(min(len(options)+2, maxListHeight))
-	err := t.run(ctx, list, true)
-	return index, err
-}
-
-func (t *Terminal) run(ctx context.Context, field huh.Field, showHelp bool) error {
+func (t *Terminal) run(ctx context.Context, field huh.Field) error {
 	// Signals arrive through ctx. A second handler would deadlock with it, and leave the terminal raw.
 	form := huh.NewForm(huh.NewGroup(field)).WithProgramOptions(tea.WithoutSignalHandler())
-	err := form.WithInput(t.in).WithOutput(t.out).WithShowHelp(showHelp).RunWithContext(ctx)
+	err := form.WithInput(t.in).WithOutput(t.out).WithShowHelp(false).RunWithContext(ctx)
 	if errors.Is(err, huh.ErrUserAborted) {
 		return context.Canceled
 	}

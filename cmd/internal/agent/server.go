@@ -1,0 +1,64 @@
+package agent
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"net"
+	"net/http"
+	"os"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// Lock makes this process the agent, until release.
+func (d Dir) Lock(ctx context.Context) (release func(), err error) {
+	// Whoever asks for the status holds the lock for a moment.
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	lock := flock.New(d.path("lock"))
+	if _, err := lock.TryLockContext(ctx, retryEvery); errors.Is(err, context.DeadlineExceeded) {
+		return nil, errors.New("an agent is running already")
+	} else if err != nil {
+		return nil, err
+	}
+	_ = os.Remove(d.path("contact")) // a killed agent's
+	return func() {
+		_ = os.Remove(d.path("contact"))
+		_ = lock.Close()
+	}, nil
+}
+
+// Answer serves Status and Stop, and returns when it is told to stop or ctx ends.
+func (d Dir) Answer(ctx context.Context, status func() Status) error {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp4", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	host, _ := os.Hostname()
+	c := contact{Host: host, Address: "http://" + listener.Addr().String(), Secret: rand.Text()}
+	running, stop := context.WithCancel(ctx)
+	defer stop()
+	server := &http.Server{ReadTimeout: patience, Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(c.Secret)) != 1 {
+			w.WriteHeader(http.StatusForbidden)
+			return
+		}
+		_ = json.NewEncoder(w).Encode(status()) // the caller asks again
+		if r.Method == http.MethodDelete {
+			stop()
+		}
+	})}
+	go server.Serve(listener)    //nolint:errcheck // it ends with Shutdown
+	data, err := json.Marshal(c) //nolint:gosec // the file is there to hold the secret
+	if err = errors.Join(err, os.WriteFile(d.path("contact"), data, 0o600)); err == nil {
+		<-running.Done()
+	}
+	ending, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+	defer cancel()
+	_ = server.Shutdown(ending) // which lets the reply to a stop go out
+	return err
+}

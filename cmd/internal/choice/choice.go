@@ -1,0 +1,74 @@
+// Package choice keeps the cloud and the project that `osc use` has made the default.
+package choice
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// A Default is the stored choice.
+type Default struct {
+	Cloud string `json:"cloud"`
+	// ConfigFile is the clouds.yaml that it holds for. In another, the name may be another cloud's.
+	ConfigFile  string `json:"config_file"`
+	ProjectID   string `json:"project_id,omitempty"`
+	ProjectName string `json:"project_name,omitempty"`
+}
+
+func (d *Default) String() string {
+	if d.ProjectID == "" {
+		return "cloud " + d.Cloud
+	}
+	return fmt.Sprintf("cloud %s, project %s", d.Cloud, d.ProjectName)
+}
+
+// Path returns the file, or "" if the user has no folder for it.
+func Path() string {
+	dir, err := os.UserConfigDir()
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(dir, "osc", "default.json")
+}
+
+// Load returns nil, nil if there is no default. A folder that cannot be read has none.
+func Load() (*Default, error) {
+	data, err := os.ReadFile(Path())
+	if err != nil {
+		return nil, nil
+	}
+	var d Default
+	if json.Unmarshal(data, &d) != nil || d.Cloud == "" {
+		return nil, fmt.Errorf("%s: the default cannot be read", Path())
+	}
+	return &d, nil
+}
+
+// Save replaces the default.
+func (d *Default) Save() error {
+	path := Path()
+	if path == "" {
+		return errors.New("there is no home folder to keep a default in")
+	}
+	data, err := json.MarshalIndent(d, "", "  ")
+	if err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o700)); err != nil {
+		return err
+	}
+	temporary := fmt.Sprint(path, ".", os.Getpid())
+	if err := os.WriteFile(temporary, append(data, '\n'), 0o600); err != nil {
+		return err
+	}
+	return os.Rename(temporary, path)
+}
+
+// Clear removes the default, if there is one.
+func Clear() error {
+	if err := os.Remove(Path()); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}

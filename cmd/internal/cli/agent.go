@@ -1,0 +1,115 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cmd/internal/agent"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+// withAgent makes the body of a command that needs the agent's folder.
+func withAgent(run func(*cobra.Command, agent.Dir) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, _ []string) error {
+		dir, err := new(cache.Store).PrivateFolder("agent")
+		if err != nil {
+			return err
+		}
+		return run(cmd, agent.Dir(handoff.Absolute(dir)))
+	}
+}
+
+func (a *app) agentStartCommand() *cobra.Command {
+	var format string
+	cmd := &cobra.Command{
+		Use: "start", Short: "Start the agent if none runs, and print variables for eval", Args: cobra.NoArgs,
+		Long: "The agent keeps a clouds.yaml like yours, in which every cloud logs in through osc. " +
+			"The variables point tools at it. Its path never changes.",
+		Example: `  eval "$(osc agent start)"
+  openstack --os-cloud prod server list
+  osc agent stop`,
+		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
+			format = cmp.Or(format, map[output.Format]string{output.JSON: "json"}[a.flags.format], handoff.CallersShell())
+			if err := cmp.Or(checkChoice("format", format, []string{"sh", "fish", "powershell", "cmd", "dotenv", "json"}), a.loadConfig()); err != nil {
+				return err
+			}
+			status, err := dir.Start(cmd.Context(), a.agentEnviron().Environ())
+			if err != nil {
+				return err
+			}
+			if !maps.Equal(status.Named, a.namedFiles()) {
+				return usageError{"the running agent serves other files than this shell names", fmt.Sprintf("`%s agent status` shows them; `%[1]s agent stop` ends it", a.name)}
+			}
+			if a.env["OS_AUTH_URL"] != "" {
+				a.notify("warning: OS_AUTH_URL is set, and tools mix such variables into the cloud that they name; unset the OS_* of your openrc")
+			}
+			return handoff.Write(a.Stdout, format, "", handoff.Pointers(status.File, a.env), nil)
+		}),
+	}
+	cmd.Flags().StringVar(&format, "format", "", "sh, fish, powershell, cmd, dotenv or json (default: for the calling shell)")
+	return cmd
+}
+
+func (a *app) agentEnviron() handoff.Vars {
+	vars := a.withoutLogin()
+	if helper := a.helperCommand(); helper != "" {
+		vars["OSC_AUTH_HELPER_CMD"] = helper
+	}
+	return vars
+}
+
+func (a *app) agentStatusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "status", Short: "Show the agent, or exit 1 if none runs", Args: cobra.NoArgs,
+		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
+			status, err := dir.Status(cmd.Context())
+			if errors.Is(err, agent.ErrNotRunning) {
+				return &auth.Error{Message: err.Error(), Hint: fmt.Sprintf("`%s agent start` starts one", a.name)}
+			} else if err != nil {
+				return err
+			}
+			rows := [][]string{
+				{"Process", strconv.Itoa(status.PID)}, {"Started", status.Started.Local().Format("2006-01-02 15:04 MST")},
+				{"File", status.File}, {"Clouds", strings.Join(status.Clouds, ", ")},
+			}
+			for _, name := range slices.Sorted(maps.Keys(status.Named)) {
+				rows = append(rows, []string{"Reads", status.Named[name]})
+			}
+			if status.Problem != "" {
+				rows = append(rows, []string{"Problem", status.Problem})
+			}
+			return a.flags.format.Print(a.Stdout, status, rows)
+		}),
+	}
+}
+
+func (a *app) agentStopCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "stop", Short: "Stop the agent; your logins stay", Args: cobra.NoArgs,
+		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
+			err := dir.Stop(cmd.Context())
+			if errors.Is(err, agent.ErrNotRunning) {
+				a.notify(err.Error())
+				return nil
+			}
+			return err
+		}),
+	}
+}
+
+func (a *app) agentServeCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "serve", Short: "Be the agent, in the foreground", Args: cobra.NoArgs,
+		RunE: withAgent(a.serveAgent),
+	}
+}

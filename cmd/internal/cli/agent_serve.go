@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/agent"
+	"github.com/osc/osc/cmd/internal/handoff"
+)
+
+// A runningAgent keeps a front in step with the user's files.
+type runningAgent struct {
+	*app
+	handoff *handoff.Lasting
+	watcher *agent.Watcher
+
+	mu     sync.Mutex // for all of the above, and status
+	status agent.Status
+	ended  bool
+}
+
+func (a *app) serveAgent(cmd *cobra.Command, dir agent.Dir) error {
+	ctx := cmd.Context()
+	a.terminal.Disable()
+	a.ignoreDefault = true
+	if err := a.loadConfig(); err != nil {
+		return err
+	}
+	release, err := dir.Lock(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	r := &runningAgent{app: a, status: agent.Status{PID: os.Getpid(), Started: time.Now(), File: dir.CloudsFile(), Named: a.namedFiles()}}
+	if err := r.open(cmd, dir); err != nil {
+		return err
+	}
+	defer r.close()
+	return dir.Answer(ctx, func() agent.Status { return r.catchUp(ctx, false) })
+}
+
+func (r *runningAgent) open(cmd *cobra.Command, dir agent.Dir) (err error) {
+	ctx := cmd.Context()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	// It serves every shell, so it takes no login, and no working directory, from the one that started it.
+	r.env = r.agentEnviron()
+	r.Environ = r.env.Environ()
+	if err := errors.Join(os.Setenv("OSC_CACHE_DIR", filepath.Dir(string(dir))), os.Chdir("/")); err != nil {
+		return err
+	}
+	if r.config, err = cloudconfig.Load(cloudconfig.Options{Environ: r.Environ}); err != nil {
+		return err
+	}
+	opts := r.handoffOptions(cmd)
+	opts.Command, opts.Trace = r.name+" agent", r.notify
+	opts.LoginCommand = func(cloud *cloudconfig.Cloud) string {
+		return r.name + " --os-cloud " + quoteIfNeeded(cloud.Name) + " auth login"
+	}
+	opts.Report = func(err error) {
+		r.notify(err.Error())
+		// A session remembers a locked keyring, for one. After the person has been, it must look again.
+		r.catchUp(ctx, errors.Is(err, auth.ErrNeedsPerson))
+	}
+	if r.handoff, err = handoff.StartLasting(ctx, opts, string(dir), r.status.Named); err != nil {
+		return err
+	}
+	if r.watcher, err = agent.Watch(func() { r.catchUp(ctx, false) }); err != nil {
+		return err
+	}
+	r.watcher.Follow(r.config.Places())
+	return r.reload(ctx)
+}
+
+// catchUp serves the files as they are now. While they cannot be read, it goes on with the last that could.
+func (r *runningAgent) catchUp(ctx context.Context, evenIfUnchanged bool) agent.Status {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if !r.ended && (r.watcher.Follow(r.config.Places()) || evenIfUnchanged) {
+		r.status.Problem = ""
+		if err := r.reload(ctx); err != nil {
+			r.status.Problem = err.Error()
+			r.notify("the change is not served: " + r.status.Problem)
+		}
+	}
+	return r.status
+}
+
+func (r *runningAgent) reload(ctx context.Context) error {
+	config, err := cloudconfig.Load(cloudconfig.Options{Environ: r.Environ})
+	if err == nil {
+		r.status.Clouds, err = r.handoff.Serve(ctx, config)
+	}
+	return err
+}
+
+func (r *runningAgent) close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.ended = true
+	r.watcher.Close()
+	r.handoff.Close()
+}

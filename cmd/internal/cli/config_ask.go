@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/openrc"
+)
+
+const maxOpenrc = 1 << 20
+
+// A question asks for one setting. One that is not required may be passed over.
+type question struct {
+	key, title, fallback string
+	required             bool
+}
+
+var (
+	askAddress  = question{"auth_url", "Keystone's address (auth_url)", "", true}
+	askProvider = question{"identity_provider", "Identity provider's id in Keystone", "", true}
+)
+
+// ways are the logins that can be set up by questions alone.
+var ways = []struct {
+	title, authType string
+	questions       []question
+}{
+	{"Password, with or without a code", "", []question{{"username", "User name", "", true}, {"user_domain_name", "User's domain", "Default", true}}},
+	{"Application credential", "v3applicationcredential", []question{{"application_credential_id", "Application credential's id", "", true}}},
+	{"Single sign-on in a browser", "v3websso", []question{askProvider, {"protocol", "Protocol", "openid", true}}},
+	{"OpenID Connect, with a device code", "v3oidcdeviceauthz", []question{
+		askProvider,
+		{"protocol", "Protocol", "openid", true},
+		{"discovery_endpoint", "Provider's .well-known/openid-configuration", "", true},
+		{"client_id", "Client id", "", true},
+	}},
+}
+
+// gather fills the settings from the openrc, the variables or the person.
+func (add *addition) gather(ctx context.Context) error {
+	switch {
+	case add.openrc != "":
+		if err := add.readOpenrc(ctx); err != nil {
+			return err
+		}
+	case add.fromEnv && add.env["OSC_ORIGIN"] != "":
+		return usageError{"this shell's variables are osc's own", "leave it, and source the openrc in another"}
+	case add.fromEnv:
+		for _, name := range slices.Sorted(maps.Keys(add.env)) {
+			add.take(name, add.env[name])
+		}
+	default:
+		return add.interview(ctx)
+	}
+	if add.settings["auth_url"]+add.settings["profile"] != "" {
+		return nil
+	}
+	return add.ask(ctx, askAddress)
+}
+
+// take keeps a variable that osc knows. Any other may be a secret, and is left out.
+func (add *addition) take(name, value string) {
+	spelling, isOurs := strings.CutPrefix(name, "OS_")
+	key := cloudconfig.CanonicalKey(spelling)
+	_, isKnown := add.keys[key]
+	switch isAlias := !strings.EqualFold(spelling, key); {
+	case !isOurs, value == "", strings.HasPrefix(spelling, "CLOUD"), strings.HasPrefix(spelling, "CLIENT_") && !isKnown:
+	case !isKnown && !cloudconfig.IsServiceKey(key):
+		add.notifyf("%s is left out, since osc does not know it", name)
+	case !isAlias || add.settings[key] == "":
+		add.settings[key] = value
+	}
+}
+
+func (add *addition) readOpenrc(ctx context.Context) error {
+	file, err := os.Open(add.openrc)
+	if err != nil {
+		return usageError{message: err.Error()}
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxOpenrc))
+	if err != nil {
+		return usageError{message: err.Error()}
+	}
+	script := openrc.Parse(data)
+	if len(script.Variables) == 0 {
+		return usageError{add.openrc + " sets no OS_* variable, so it is no openrc", "a clouds.yaml can be used as it is: put it in ~/.config/openstack"}
+	}
+	for _, line := range script.Includes {
+		add.notifyf("warning: %s:%d reads another script, which osc does not follow", add.openrc, line)
+	}
+	for _, v := range script.Variables {
+		switch key := cloudconfig.CanonicalKey(strings.TrimPrefix(v.Name, "OS_")); {
+		case !v.IsUnknown:
+			add.take(v.Name, v.Value)
+		case !add.keys.IsPlain(key), add.settings[key] != "", add.isOverridden(key): // the login asks for a secret
+		case !add.terminal.CanPrompt():
+			return &auth.Error{
+				Kind: auth.ErrNeedsPerson, Message: fmt.Sprintf("%s:%d: only running the script could tell %s", add.openrc, v.Line, v.Name),
+				Hint: "run this at a terminal; or source the file, and use --from-env",
+			}
+		default:
+			if err := add.ask(ctx, question{key: key, title: fmt.Sprintf("%s, which line %d leaves open", v.Name, v.Line), fallback: v.Value}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (add *addition) isOverridden(key string) bool {
+	return slices.ContainsFunc(add.flags.overrides(), func(s cloudconfig.Setting) bool { return s.Key == key })
+}
+
+func (add *addition) interview(ctx context.Context) error {
+	if err := add.ask(ctx, askAddress); err != nil || add.isOverridden("auth_type") { // whose method asks for itself
+		return err
+	}
+	titles := make([]string, len(ways))
+	for i, way := range ways {
+		titles[i] = way.title
+	}
+	i, err := add.terminal.Choose(ctx, "How do you log in?", titles)
+	if err != nil {
+		return err
+	}
+	add.settings["auth_type"] = ways[i].authType
+	for _, q := range ways[i].questions {
+		if err := add.ask(ctx, q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (add *addition) ask(ctx context.Context, q question) (err error) {
+	if !add.terminal.CanPrompt() {
+		return &auth.Error{Kind: auth.ErrNeedsPerson, Message: "the new cloud needs " + q.key, Hint: "run this at a terminal, or give all of it with --from-openrc or --from-env"}
+	}
+	for {
+		if add.settings[q.key], err = add.terminal.Line(ctx, q.title, q.fallback); err != nil || add.settings[q.key] != "" || !q.required {
+			return err
+		}
+	}
+}

@@ -1,0 +1,104 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/cloudsfile"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/output"
+)
+
+func (add *addition) write(ctx context.Context, session *auth.Session, t *auth.Token) error {
+	settings := add.plainSettings(session, t)
+	if regions := regionsOf(t); settings["region_name"] == "" && len(regions) > 1 && add.terminal.CanPrompt() {
+		i, err := add.terminal.Choose(ctx, "Which region?", regions)
+		if err != nil {
+			return err
+		}
+		settings["region_name"] = regions[i]
+	}
+	entry := cloudsfile.Entry(settings)
+	if err := cloudsfile.Add(add.path, add.cloudName, entry, add.replace); err != nil {
+		_ = output.WriteYAML(output.ForTerminal(add.Stdout), cloudsfile.Document(add.cloudName, entry))
+		return &auth.Error{Message: fmt.Sprintf("%s was not changed: %v", add.path, err), Hint: "the cloud is printed above, to add by hand"}
+	}
+	add.notifyf("added cloud %s to %s", add.cloudName, add.path)
+	if used := add.cloudsFile(); used != "" && used != add.path {
+		add.notifyf("warning: only the first clouds.yaml that is found is read, and there is also %s", used)
+	}
+	return nil
+}
+
+// plainSettings returns what goes into the file: no secret, and all that `openstack` would not assume.
+func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[string]string {
+	cloud, method, settings := session.Cloud(), session.Methods()[0], maps.Clone(add.settings)
+	for _, s := range cloud.Settings() {
+		if _, isGiven := settings[s.Key]; isGiven || strings.HasPrefix(s.Source, "--") || s.Assumed && strings.HasPrefix(s.Key, "user_domain") {
+			settings[s.Key] = s.Value
+		}
+	}
+	dropScope := t.Project.ID != "" && t.TrustID == "" || hasOneProject(session)
+	maps.DeleteFunc(settings, func(key, value string) bool {
+		return value == "" || !add.keys.IsPlain(key) || cloudconfig.IsKeyText(value) || strings.HasPrefix(key, "cache.") ||
+			slices.Contains([]string{"verify", "insecure", "unscoped"}, key) || dropScope && isScopeKey(key)
+	})
+	// By name, so that a project that a tool names itself replaces it.
+	if dropScope && !hasOneProject(session) {
+		settings["project_name"], settings["project_domain_name"] = t.Project.Name, t.Project.Domain.Name
+	}
+	if settings["username"] != "" && settings["user_domain_id"]+settings["user_domain_name"] == "" && t.Provider == "" {
+		settings["user_domain_id"] = "default"
+	}
+	if settings["auth_type"] == "" && !method.Answers("password") {
+		settings["auth_type"] = "v3" + method.Name
+	}
+	if settings["auth_url"] != "" {
+		settings["auth_url"] = cloud.AuthURL
+	}
+	if cloud.TLS.Insecure {
+		settings["verify"] = "false"
+	}
+	for _, key := range []string{"cacert", "cert", "key"} {
+		if path := settings[key]; path != "" && !cloudconfig.IsPEMText(path) {
+			settings[key] = handoff.Absolute(add.expandHome(path))
+		}
+	}
+	return settings
+}
+
+func regionsOf(t *auth.Token) (regions []string) {
+	for _, e := range t.Endpoints() {
+		if e.Region != "" && e.Region != "*" && !slices.Contains(regions, e.Region) {
+			regions = append(regions, e.Region)
+		}
+	}
+	slices.Sort(regions)
+	return regions
+}
+
+func (add *addition) storeSecrets(ctx context.Context, session *auth.Session) error {
+	for _, key := range slices.Sorted(maps.Keys(add.settings)) {
+		secret, err := session.Secret(ctx, key)
+		if err != nil {
+			continue // it is no lasting secret
+		}
+		label, agreed := strings.ReplaceAll(key, "_", " "), add.keyring
+		if !agreed && add.terminal.CanPrompt() && auth.CheckKeyring(ctx) == nil {
+			if agreed, err = add.terminal.Confirm(ctx, "Keep the "+label+" in the system keyring?", false); err != nil {
+				return err
+			}
+		}
+		if !agreed {
+			add.notifyf("the %s was not stored, so the next login asks for it", label)
+		} else if err := secret.Set(ctx, add.settings[key]); err != nil {
+			return fmt.Errorf("the %s was not stored: %w", label, err)
+		}
+	}
+	return nil
+}

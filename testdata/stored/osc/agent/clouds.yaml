@@ -1,0 +1,2 @@
+osc_generated: {}
+clouds: {}
