@@ -6,9 +6,11 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"github.com/osc/osc/auth/internal/tokenstore"
 	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cloudconfig"
 )
 
 // An account is one of a session's methods, with the identity that it logs in as.
@@ -18,6 +20,9 @@ type account struct {
 	method Method
 	// isLast is true if no method follows. Only the last asks a person for what it lacks.
 	isLast bool
+	// found is what an [Identifier] said, and notFound why it could not.
+	found    Values
+	notFound error
 
 	// identifying guards the fields below, which are set once.
 	identifying tokenstore.Mutex
@@ -28,10 +33,24 @@ type account struct {
 	// otherTokens is the one not in use. Secrets are stored without the owner.
 	otherTokens     *tokenstore.Store
 	keyringIdentity cache.Key
+	isIdentified    atomic.Bool
 }
 
 func newAccount(e *environment, plugin Plugin, isLast bool) *account {
 	return &account{environment: e, plugin: plugin, method: plugin.Describe(), isLast: isLast, identifying: tokenstore.NewMutex()}
+}
+
+// atPresent returns the account itself, or a new one if an [Identifier] now finds someone else.
+func (a *account) atPresent(ctx context.Context) *account {
+	plugin, ok := a.plugin.(Identifier)
+	if !ok {
+		return a
+	}
+	other := newAccount(a.environment, a.plugin, a.isLast)
+	if other.found, other.notFound = plugin.Identify(ctx, newAttempt(other, cloudconfig.Scope{})); other.notFound == nil && a.notFound == nil && maps.Equal(other.found, a.found) {
+		return a
+	}
+	return other
 }
 
 // identify settles who logs in. It returns [ErrNotApplicable] if that is
@@ -41,11 +60,15 @@ func (a *account) identify(ctx context.Context) error {
 		return err
 	}
 	defer a.identifying.Unlock()
-	if a.tokens != nil {
+	if a.isIdentified.Load() {
 		return nil
 	}
 	fields := slices.DeleteFunc(slices.Clone(a.method.Fields), func(f Field) bool { return !f.Identity })
 	in := newInputs(a)
+	if a.notFound != nil {
+		return in.orNotApplicable(a.notFound)
+	}
+	maps.Copy(in.values, a.found)
 	if err := in.fill(ctx, fields, in.mayAsk); err != nil {
 		return in.orNotApplicable(err)
 	}
@@ -64,6 +87,7 @@ func (a *account) identify(ctx context.Context) error {
 			a.tokens, a.otherTokens = a.otherTokens, a.tokens
 		}
 	}
+	a.isIdentified.Store(true)
 	return nil
 }
 
@@ -163,7 +187,7 @@ func (a *account) title() string {
 }
 
 func (a *account) labels() cache.Labels {
-	return cache.Labels{Cloud: a.cloud.Name, AuthURL: a.cloud.AuthURL, User: a.name(), Method: a.method.Name}
+	return cache.Labels{Cloud: a.cloud.Name, AuthURL: a.keystone.URL(), User: a.name(), Method: a.method.Name}
 }
 
 func (a *account) labelsOf(t *Token) cache.Labels {
@@ -177,5 +201,5 @@ func nameIn(v Values) string {
 	if credential := cmp.Or(v["application_credential_name"], v["application_credential_id"]); credential != "" {
 		return "application credential " + credential
 	}
-	return cmp.Or(v["username"], v["user_id"], v["client_id"])
+	return cmp.Or(v["username"], v["user_id"], v["client_id"], v["principal"], v["subject"], v["oauth2_client_id"], v["consumer_key"])
 }

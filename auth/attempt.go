@@ -3,6 +3,7 @@ package auth
 import (
 	"cmp"
 	"context"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,6 +20,7 @@ import (
 type Attempt struct {
 	inputs *inputs
 	scope  cloudconfig.Scope // the one that is wanted in the end
+	renew  bool
 	// requestID is that of Keystone's last refusal, for the audit log.
 	requestID string
 	// proved is true if the plugin used Prove or Send, and metPerson if it asked for the person.
@@ -41,6 +43,29 @@ func (a *Attempt) Values() Values { return maps.Clone(a.inputs.values) }
 // HTTPClient returns a client with the cloud's TLS settings and time limit,
 // which follows no redirect to another server.
 func (a *Attempt) HTTPClient() (*http.Client, error) { return a.inputs.keystone.HTTPClient() }
+
+// TLS returns the cloud's TLS settings.
+func (a *Attempt) TLS() cloudconfig.TLS { return a.inputs.cloud.TLS }
+
+// Certificate returns the client certificate that the session presents, or nil if it has none.
+func (a *Attempt) Certificate() (*x509.Certificate, error) {
+	transport, err := a.inputs.direct()
+	if der := keystone.CertificateOf(transport); err == nil && der != nil {
+		return x509.ParseCertificate(der)
+	}
+	return nil, err
+}
+
+// Receive makes a request of the plugin's own that Keystone answers with a
+// token. credential names what proves the request, for the message of a refusal.
+func (a *Attempt) Receive(client *http.Client, req *http.Request, credential string) (*Token, error) {
+	resp, err := client.Do(req) //nolint:bodyclose // Receive closes it
+	if err != nil {
+		return nil, cmp.Or[error](req.Context().Err(), Unreachable(req.URL.Host, err))
+	}
+	t, err := a.record(a.inputs.keystone.Receive(resp, credential, a.inputs.secrets))
+	return t, exported(err)
+}
 
 // Notify tells the person something.
 func (a *Attempt) Notify(message string) {
@@ -83,9 +108,12 @@ func (a *Attempt) Federate(ctx context.Context, provider, protocol, accessToken 
 func (a *Attempt) Send(ctx context.Context, identity json.RawMessage) (*Token, error) {
 	a.inputs.secrets = append(a.inputs.secrets, secretsIn(identity)...)
 	a.proved = true
-	p := &prover{inputs: a.inputs, post: a.post}
+	p, secrets := &prover{inputs: a.inputs, post: a.post}, []string{string(identity)}
+	if len(secretsIn(identity)) == 0 {
+		secrets = nil // its credential travels outside it, and may be another next time
+	}
 	return p.withFreshReceipt(func() (*Token, error) {
-		t, err := p.send(ctx, keystone.Login{Identity: identity, Resend: keystone.ResendNever}, []string{string(identity)})
+		t, err := p.send(ctx, keystone.Login{Identity: identity, Resend: keystone.ResendNever}, secrets)
 		if err != nil {
 			return p.goOn(ctx, err, nil)
 		}

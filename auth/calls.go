@@ -57,7 +57,7 @@ func rescopesScopedTokens(ctx context.Context, e *environment, t *Token) bool {
 		Allowed bool      `json:"allow_rescope_scoped_token"`
 		Seen    time.Time `json:"seen"`
 	}
-	address, cached := e.cloud.AuthURL+"/auth/tokens", !e.cloud.Cache.Disabled
+	address, cached := e.keystone.URL()+"/auth/tokens", !e.cloud.Cache.Disabled
 	if cached && json.Unmarshal(e.cache.Recall(address), &policy) == nil && e.now().Sub(policy.Seen) < probeLifetime {
 		return policy.Allowed
 	}

@@ -27,6 +27,8 @@ type environment struct {
 	keystone *keystone.Client
 	cache    *cache.Store
 	throttle *throttle.Throttle
+	// direct is the transport without any [Carrier].
+	direct func() (http.RoundTripper, error)
 
 	// warnings are about the settings. They are given when a token is first wanted.
 	warnings []*cloudconfig.Error
@@ -39,10 +41,8 @@ func newEnvironment(cloud *cloudconfig.Cloud, opts Options, now func() time.Time
 	e := &environment{cloud: cloud, opts: opts, now: now, cache: OpenCache(opts.CacheDir), throttle: &throttle.Throttle{Now: now}}
 	e.cache.Seal, e.warnings = cloud.Cache.Encrypt, slices.Clip(cloud.Warnings)
 	trace := func(message string) { e.tracef("%s", message) }
-	e.keystone = &keystone.Client{
-		AuthURL: cloud.AuthURL, Timeout: cloud.Timeout, Trace: trace, Now: now,
-		Transport: sync.OnceValues(func() (http.RoundTripper, error) { return keystone.NewTransport(cloud.TLS, cloud.Timeout, trace) }),
-	}
+	e.direct = sync.OnceValues(func() (http.RoundTripper, error) { return keystone.NewTransport(cloud.TLS, cloud.Timeout, trace) })
+	e.keystone = &keystone.Client{AuthURL: cloud.AuthURL, Timeout: cloud.Timeout, Trace: trace, Now: now, Transport: e.direct}
 	return e
 }
 

@@ -103,7 +103,7 @@ func exported(err error) error {
 		return err
 	}
 	e := &Error{Message: wire.Message, Hint: wire.Hint, masked: true}
-	kinds := []error{ErrTokenRejected, ErrRefused, ErrUnavailable}
+	kinds := []error{ErrTokenRejected, ErrRefused, ErrUnavailable, ErrNeedsPerson}
 	if i := slices.IndexFunc(kinds, func(kind error) bool { return errors.Is(err, kind) }); i >= 0 {
 		e.Kind = kinds[i]
 	}

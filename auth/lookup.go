@@ -249,7 +249,7 @@ func (l *lookup) logInNow(ctx context.Context, person Person) (*Token, error) {
 		return t, err
 	}
 	attempt := newAttempt(l.account, l.scope)
-	attempt.inputs.person = person
+	attempt.inputs.person, attempt.renew = person, l.req.Renew
 	t, err := attempt.run(ctx)
 	if err == nil && !owns(l.account, t) {
 		_ = l.keystone.Revoke(ctx, t.ID, "") // nobody else has seen it

@@ -46,13 +46,14 @@ func builtin(opts Options, name string) Plugin {
 }
 
 func findPlugin(opts Options, name string) (Plugin, error) {
-	if plugin := builtin(opts, name); plugin != nil {
-		return plugin, nil
-	}
-	if opts.Find != nil {
+	own := builtin(opts, name)
+	if opts.Find != nil && (own == nil || own.Describe().Yields) {
 		if plugin, err := opts.Find(name); plugin != nil || err != nil {
 			return plugin, err
 		}
+	}
+	if own != nil {
+		return own, nil
 	}
 	if err := cloudconfig.Unsupported(name); err != nil {
 		return nil, err

@@ -73,7 +73,7 @@ func warnOfSurprises(a *account, t *Token, inConfiguredScope bool) {
 	domain := a.cloud.Setting("user_domain_name").Value
 	inOtherDomain := domain != "" && a.configured("username") != "" && a.configured("user_id")+a.configured("user_domain_id")+t.Provider+t.TrustID == "" &&
 		!strings.EqualFold(domain, cmp.Or(t.User.Domain.Name, domain))
-	if !isConfiguredUser(a, t) && !provedByName || inOtherDomain {
+	if isLocal := a.cloud.Local() == nil; isLocal && (!isConfiguredUser(a, t) && !provedByName || inOtherDomain) {
 		a.warnf("%s; it came from the method %s", describeUsers(a, t), a.method.Name)
 	}
 	name, id := a.cloud.Setting("project_name"), a.cloud.Setting("project_id")

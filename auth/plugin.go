@@ -2,9 +2,12 @@ package auth
 
 import (
 	"context"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/osc/osc/cloudconfig"
 )
 
 // A Plugin is a login method. It never prompts and reads no configuration: the
@@ -29,6 +32,19 @@ type Logouter interface {
 	// Logout is called after the tokens are revoked. Its values are those that
 	// could be had without a prompt.
 	Logout(ctx context.Context, a *Attempt) error
+}
+
+// An Identifier is a plugin whose identity lies outside the configuration, as in a ticket or a certificate.
+type Identifier interface {
+	// Identify returns values that join the identity, and the attempt's values. It is called
+	// for every token, cache hits included, so it must make no request. The attempt has no values yet.
+	Identify(ctx context.Context, a *Attempt) (Values, error)
+}
+
+// A Carrier is a plugin whose Keystone asks for its credential on later requests too.
+type Carrier interface {
+	// Carry wraps the transport of the requests under auth_url.
+	Carry(settings cloudconfig.TLS, next http.RoundTripper) http.RoundTripper
 }
 
 // A Refresher is a plugin whose login can be repeated with no person. Its Login
@@ -60,6 +76,8 @@ type Method struct {
 	// ImpliedBy lists sets of keys. A cloud with no auth_type gets the first
 	// method that has all the keys of one set.
 	ImpliedBy [][]string
+	// Yields lets an installed plugin of the same name be used instead, since sites may have written one first.
+	Yields bool
 }
 
 // Answers reports whether an auth_type names this method.

@@ -219,7 +219,7 @@ func (p *prover) refusal(wire *keystone.Error, sent []factor) error {
 	if wire.ExpiredUser() != "" {
 		return err.withHint("`osc auth password` sets a new one")
 	}
-	return err.withHint(p.refusalHint(fieldsOf(sent)))
+	return err.withHint(cmp.Or(wire.Hint, p.refusalHint(fieldsOf(sent))))
 }
 
 // refusalHint lists the causes that the settings suggest, the likeliest first.

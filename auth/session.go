@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/osc/osc/cache"
@@ -16,7 +18,11 @@ import (
 
 // A Session is a source of tokens for one cloud. It is safe for concurrent use.
 type Session struct {
-	env      *environment
+	env *environment
+	// local is the session that vouches for this one at a service provider, or nil.
+	local *Session
+
+	mu       sync.Mutex
 	accounts []*account // one for each method, in order
 }
 
@@ -38,24 +44,41 @@ func Open(ctx context.Context, cloudName string, opts Options) (*Session, error)
 // NewSession returns a session for a cloud, which must not be changed afterwards.
 func NewSession(cloud *cloudconfig.Cloud, opts Options) (*Session, error) {
 	s := &Session{env: newEnvironment(cloud, opts, time.Now)}
+	if cloud.Local() != nil {
+		return newRemoteSession(s)
+	}
 	plugins, err := choosePlugins(s.env)
 	if err != nil {
 		return nil, err
 	}
 	for i, plugin := range plugins {
 		s.accounts = append(s.accounts, newAccount(s.env, plugin, i == len(plugins)-1))
+		if carrier, ok := plugin.(Carrier); ok {
+			useCarrier(s.env, carrier)
+		}
 	}
 	return s, nil
 }
 
-// Cloud returns the session's cloud.
-func (s *Session) Cloud() *cloudconfig.Cloud { return s.env.cloud }
+// Cloud returns the session's cloud. With a service_provider, its AuthURL is
+// the remote Keystone's once there is a token.
+func (s *Session) Cloud() *cloudconfig.Cloud {
+	if s.local == nil {
+		return s.env.cloud
+	}
+	remote := *s.env.cloud
+	remote.AuthURL = s.env.keystone.URL()
+	return &remote
+}
 
 // Methods returns the login methods that the session tries, in order.
 func (s *Session) Methods() []Method {
-	methods := make([]Method, len(s.accounts))
-	for i, a := range s.accounts {
-		methods[i] = a.method
+	accounts := cmp.Or(s.local, s).latest()
+	methods := make([]Method, len(accounts))
+	for i, a := range accounts {
+		if methods[i] = a.method; s.local != nil {
+			methods[i].Scoping = Rescoped // whatever the local token was
+		}
 	}
 	return methods
 }
@@ -73,7 +96,8 @@ func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
 	// A method that did not apply is not run again while a later one has tokens,
 	// and under `osc run` the front may have a token that cannot be had here.
 	front, password := s.env.cloud.Front()
-	if current := s.currentAccount(ctx); !req.Renew && (current != s.accounts[0] || front != "") {
+	accounts := s.present(ctx)
+	if current := currentOf(ctx, accounts); !req.Renew && (current != accounts[0] || front != "") {
 		if t, err := current.get(ctx, req, withoutLogin); !errors.Is(err, ErrNotApplicable) {
 			return t, err
 		}
@@ -82,7 +106,7 @@ func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
 		}
 	}
 	var reasons []string
-	for _, a := range s.accounts {
+	for _, a := range accounts {
 		t, err := a.get(ctx, req, withLogin)
 		if !errors.Is(err, ErrNotApplicable) {
 			return t, err
@@ -112,7 +136,7 @@ func (s *Session) WithToken(ctx context.Context, req Request, use func(*Token) e
 
 // Status looks at the cache, and makes no request.
 func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
-	a := s.currentAccount(ctx)
+	a := currentOf(ctx, s.present(ctx))
 	if err := a.identify(ctx); err != nil {
 		return nil, err
 	}
@@ -125,6 +149,10 @@ func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
 		status.Next = Rescope
 	} else if _, ok := usableGrant(a); ok && !req.Renew {
 		status.Next = Refresh
+	} else if s.local != nil && !req.Renew {
+		if local, err := s.local.Status(ctx, Request{MinLifetime: req.MinLifetime}); err == nil && local.Next != Login {
+			status.Next = Rescope
+		}
 	}
 	return status, nil
 }
@@ -143,11 +171,11 @@ func (s *Session) Projects(ctx context.Context, req Request) (projects []Project
 // Endpoint finds a service by type, alias or name, as openstacksdk does: see
 // [cloudconfig.Cloud.Service] for the settings that count.
 func (s *Session) Endpoint(t *Token, service string) (Endpoint, error) {
-	return findEndpoint(s.env.cloud, t, service)
+	return findEndpoint(s.Cloud(), t, service)
 }
 
 // Transport returns a transport with the cloud's TLS and proxy settings. It
-// traces each request, and adds no credentials.
+// traces each request, and adds no credentials but a [Carrier]'s.
 func (s *Session) Transport() (http.RoundTripper, error) { return s.env.keystone.Transport() }
 
 // CallIdentity calls the Identity API with a token. The path is relative to
@@ -183,7 +211,7 @@ func (s *Session) Purge(ctx context.Context, match func(*cache.Entry) bool) ([]*
 // Secret returns the keyring's place for a lasting secret of the session's
 // methods, or a [cloudconfig.ChoiceError] if they have none of that name.
 func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
-	accounts, err := s.knownAccounts(ctx)
+	accounts, err := cmp.Or(s.local, s).knownAccounts(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -194,7 +222,7 @@ func (s *Session) Secret(ctx context.Context, name string) (*Secret, error) {
 // it works when the old one has expired. It forgets the user's tokens, which
 // Keystone revokes. It replaces the keyring's copy, and reports whether there was one.
 func (s *Session) ChangePassword(ctx context.Context, old, next string) (inKeyring bool, err error) {
-	a, err := s.passwordAccount(ctx)
+	a, err := cmp.Or(s.local, s).passwordAccount(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -202,12 +230,12 @@ func (s *Session) ChangePassword(ctx context.Context, old, next string) (inKeyri
 }
 
 func (s *Session) passwordAccount(ctx context.Context) (*account, error) {
-	for _, a := range s.accounts {
+	for _, a := range s.latest() {
 		if a.method.Answers("password") || a.method.Answers("multifactor") {
 			return a, a.identify(ctx)
 		}
 	}
-	return nil, &cloudconfig.Error{Message: fmt.Sprintf("cloud %q logs in by %s, and not with a password that Keystone keeps", s.env.cloud.Name, s.accounts[0].method.Name)}
+	return nil, &cloudconfig.Error{Message: fmt.Sprintf("cloud %q logs in by %s, and not with a password that Keystone keeps", s.env.cloud.Name, s.Methods()[0].Name)}
 }
 
 // Exchangeable is osc's own plumbing. It reports whether Keystone would exchange
@@ -218,27 +246,50 @@ func (s *Session) Exchangeable(ctx context.Context, t *Token) bool {
 
 // Identity is osc's own plumbing. It returns the cache's name for whoever the session logs in as.
 func (s *Session) Identity(ctx context.Context) (cache.Key, error) {
-	a := s.currentAccount(ctx)
+	a := currentOf(ctx, s.present(ctx))
 	if err := a.identify(ctx); err != nil {
 		return "", err
 	}
 	return a.identity, nil
 }
 
-// currentAccount returns the first method that is not known to be inapplicable.
-func (s *Session) currentAccount(ctx context.Context) *account {
-	for _, a := range s.accounts[:len(s.accounts)-1] {
+// latest returns the accounts as they were last seen.
+func (s *Session) latest() []*account {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Clone(s.accounts)
+}
+
+// present returns the accounts of whoever would log in now.
+func (s *Session) present(ctx context.Context) []*account {
+	accounts := s.latest()
+	for i, seen := range accounts {
+		if now := seen.atPresent(ctx); now != seen {
+			s.mu.Lock()
+			if kept := s.accounts[i]; kept != seen && now.notFound == nil && maps.Equal(kept.found, now.found) {
+				now = kept // another goroutine has found the same
+			}
+			s.accounts[i], accounts[i] = now, now
+			s.mu.Unlock()
+		}
+	}
+	return accounts
+}
+
+// currentOf returns the first method that is not known to be inapplicable.
+func currentOf(ctx context.Context, accounts []*account) *account {
+	for _, a := range accounts[:len(accounts)-1] {
 		if !a.wasSkipped(ctx) {
 			return a
 		}
 	}
-	return s.accounts[len(s.accounts)-1]
+	return accounts[len(accounts)-1]
 }
 
 // knownAccounts returns the accounts whose identity can be told.
 func (s *Session) knownAccounts(ctx context.Context) ([]*account, error) {
 	var accounts []*account
-	for _, a := range s.accounts {
+	for _, a := range s.present(ctx) {
 		switch err := a.identify(ctx); {
 		case err == nil:
 			accounts = append(accounts, a)
@@ -246,6 +297,10 @@ func (s *Session) knownAccounts(ctx context.Context) ([]*account, error) {
 		default:
 			return nil, err
 		}
+	}
+	if s.local != nil {
+		local, err := s.local.knownAccounts(ctx)
+		return append(accounts, local...), err
 	}
 	return accounts, nil
 }

@@ -118,7 +118,9 @@ func (t *Token) Endpoints() []Endpoint {
 }
 
 // delegated reports whether the token is of a kind that Keystone never exchanges.
-func (t *Token) delegated() bool { return t.CredentialID != "" || t.TrustID != "" }
+func (t *Token) delegated() bool {
+	return t.CredentialID != "" || t.TrustID != "" || slices.Contains(t.Methods, "oauth1")
+}
 
 // lasts reports whether the token has the given life left. If the clock was set
 // back since it was obtained, its expiry cannot be relied on.

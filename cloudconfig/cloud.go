@@ -39,6 +39,7 @@ type Cloud struct {
 
 	settings, nested map[string]Setting
 	generatedFile    string
+	local            *Cloud
 }
 
 // A CachePolicy holds the settings under "cache".
@@ -74,14 +75,13 @@ func (c *Cloud) interpret(l *layer, env environment) error {
 	}
 	c.settings, c.nested, c.Region = l.settings, l.nested, l.get("region_name")
 	c.AuthTypes = strings.FieldsFunc(l.get("auth_type"), func(r rune) bool { return r == ',' || r == ' ' })
-	var errs [7]error
+	var errs [6]error
 	c.AuthURL, errs[0] = l.authURL()
 	c.Scope, errs[1] = l.scope()
 	c.Interface, errs[2] = l.endpointInterface()
 	c.TLS, errs[3] = l.tls(env)
 	c.Timeout, errs[4] = l.timeout()
 	c.Cache, errs[5] = l.cachePolicy()
-	errs[6] = l.unsupported()
 	c.Warnings, c.Outdated = slices.Concat(c.Warnings, l.warnings, l.ineffective(c.Scope)), l.outdated
 	return cmp.Or(errs[:]...)
 }

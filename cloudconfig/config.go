@@ -144,6 +144,11 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 		cloud.Warnings = c.warningsOf(cloud, overrides, sel.Name != "")
 	}
 	merged.settleDomains()
+	if merged.hasAny("service_provider") {
+		if err := cloud.splitOffLocal(merged, overrides, c.env); err != nil {
+			return nil, err
+		}
+	}
 	if err := merged.override(overrides); err != nil {
 		return nil, err
 	}

@@ -106,7 +106,7 @@ func (l *layer) foreignTo(vars *layer) string {
 	// A name on one side and an id on the other may be two people.
 	sameKind := slices.ContainsFunc(userKeys, func(key string) bool { return l.hasAny(key) && vars.hasAny(key) })
 	if slices.ContainsFunc(slices.Concat(userKeys, userDomainKeys), differs) ||
-		differs("application_credential_id") || differs("application_credential_name") || differs("client_id") ||
+		differs("application_credential_id") || differs("application_credential_name") || differs("client_id") || differs("oauth2_client_id") || differs("consumer_key") ||
 		l.hasAny(userKeys...) && vars.hasAny(userKeys...) && !sameKind {
 		return "the environment names another user"
 	}
@@ -145,6 +145,8 @@ func (l *layer) settles(key string, vars *layer) bool {
 	case key == "password":
 		// It would turn a cloud that holds another credential into a password cloud.
 		return l.hasAny(bearerKeys...) && !l.hasAny("auth_type")
+	case in(remoteKeys): // an id from a variable would win over the cloud's name
+		return l.hasAny(remoteKeys...)
 	case key == "verify", key == "insecure":
 		return l.hasAny("verify", "insecure")
 	}

@@ -16,17 +16,17 @@ var (
 	// targetKeys each ask for a scope.
 	targetKeys = []string{"project_id", "project_name", "domain_id", "domain_name", "system_scope", "trust_id", "unscoped"}
 	// bearerKeys each stand for someone without naming a user.
-	bearerKeys = []string{"token", "access_token", "application_credential_id", "application_credential_name"}
+	bearerKeys = []string{"token", "access_token", "application_credential_id", "application_credential_name", "oauth2_client_id", "consumer_key"}
 	tlsKeys    = []string{"verify", "insecure", "cacert", "cert", "key"}
 	otherKeys  = []string{
 		"auth_url", "auth_type", "auth_methods", "profile", "region_name", "interface", "api_timeout",
-		"identity_provider", "protocol", "client_id",
+		"identity_provider", "protocol", "client_id", "service_provider",
 	}
 	secretKeys = []string{"password", "passcode", "application_credential_secret", "client_secret"}
 )
 
 // knownKeys is what Keys returns.
-var knownKeys = slices.Concat(userKeys, userDomainKeys, projectDomainKeys, defaultDomainKeys, targetKeys, bearerKeys, tlsKeys, otherKeys, secretKeys)
+var knownKeys = slices.Concat(userKeys, userDomainKeys, projectDomainKeys, defaultDomainKeys, targetKeys, bearerKeys, tlsKeys, otherKeys, secretKeys, remoteKeys)
 
 // Keys returns the canonical names of the keys that this package knows. Login
 // methods and other tools add their own, which are kept too.

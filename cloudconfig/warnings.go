@@ -15,7 +15,7 @@ func (c *Config) warningsOf(cloud *Cloud, overrides *layer, namedByCaller bool) 
 	var names []string
 	for _, v := range cloud.Ignored {
 		key := CanonicalKey(strings.TrimPrefix(v.Name, "OS_"))
-		matters := slices.Contains(slices.Concat(userKeys, bearerKeys, []string{"auth_url", "auth_type", "cache.auth"}), key) ||
+		matters := slices.Contains(slices.Concat(userKeys, bearerKeys, []string{"auth_url", "auth_type", "cache.auth", "service_provider"}), key) ||
 			slices.Contains(targetKeys, key) && !overrides.hasAny(targetKeys...)
 		// What a hand-off replaced was warned of then.
 		if matters && c.inherited[v.Name] == c.env[v.Name] && !c.origin.gave(c.inherited, v.Name) {
@@ -48,16 +48,13 @@ func (l *layer) ineffective(scope Scope) []*Error {
 	if strings.HasPrefix(l.get("identity_api_version"), "2") {
 		warn("identity_api_version", "since osc speaks only version 3", "set it to 3")
 	}
+	if !l.hasAny("service_provider") {
+		for _, key := range remoteKeys {
+			warn(key, "since there is no service_provider", "name the remote cloud with service_provider")
+		}
+	}
 	for _, key := range []string{"endpoint", "url"} {
 		warn(key, "since osc finds services in the catalog", "use <service>_endpoint_override")
 	}
 	return warnings
-}
-
-// unsupported refuses a setting without which osc would give the wrong token.
-func (l *layer) unsupported() error {
-	if s := l.settings["service_provider"]; s.Value != "" {
-		return &Error{Source: s.Source, Message: "service_provider asks for a Keystone-to-Keystone login, which osc cannot make"}
-	}
-	return nil
 }

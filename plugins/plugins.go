@@ -7,10 +7,14 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/plugins/internal/appcred"
+	"github.com/osc/osc/plugins/internal/certificate"
 	"github.com/osc/osc/plugins/internal/external"
+	"github.com/osc/osc/plugins/internal/kerberos"
 	"github.com/osc/osc/plugins/internal/multifactor"
+	"github.com/osc/osc/plugins/internal/oauth"
 	"github.com/osc/osc/plugins/internal/oidc"
 	"github.com/osc/osc/plugins/internal/password"
+	"github.com/osc/osc/plugins/internal/saml"
 	"github.com/osc/osc/plugins/internal/token"
 	"github.com/osc/osc/plugins/internal/totp"
 	"github.com/osc/osc/plugins/internal/websso"
@@ -31,6 +35,12 @@ func Builtin() []auth.Plugin {
 		oidc.ClientCredentials{},
 		oidc.Device{},
 		websso.Plugin{},
+		kerberos.Plugin{},
+		kerberos.Federated{},
+		saml.Plugin{},
+		certificate.Plugin{},
+		oauth.ClientCredential{},
+		oauth.Delegation{},
 	}
 }
 
@@ -54,7 +64,7 @@ func External() []Installed {
 		plugin, err := external.Load(dir)
 		method, disabled := plugin.Describe(), false
 		switch {
-		case slices.ContainsFunc(Builtin(), func(p auth.Plugin) bool { return p.Describe().Answers(method.Name) }):
+		case isBuiltin(method.Name, false):
 			err = plugin.Unusable("has the name of a built-in method", "rename it")
 		case slices.ContainsFunc(list, func(i Installed) bool { return i.Method.Answers(method.Name) }):
 			err = plugin.Unusable("is shadowed by one that comes earlier on the path", "")
@@ -66,11 +76,15 @@ func External() []Installed {
 	return list
 }
 
+func isBuiltin(name string, yielding bool) bool {
+	return slices.ContainsFunc(Builtin(), func(p auth.Plugin) bool { return p.Describe().Answers(name) && p.Describe().Yields == yielding })
+}
+
 // FindExternal returns the installed plugin of a name, or nil, nil if there is
 // none. It fits [auth.Options.Find].
 func FindExternal(name string) (auth.Plugin, error) {
 	for _, installed := range External() {
-		if !installed.Method.Answers(name) {
+		if !installed.Method.Answers(name) || installed.Disabled && isBuiltin(name, true) {
 			continue
 		}
 		if installed.Err != nil {

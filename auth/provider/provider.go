@@ -22,7 +22,11 @@ import (
 // that a service rejects. What a [gophercloud.EndpointOpts] leaves open is chosen
 // as by [auth.Session.Endpoint]. It is safe for concurrent use.
 func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClient, error) {
-	cloud := session.Cloud()
+	first, err := session.Token(ctx)
+	if err != nil {
+		return nil, err
+	}
+	cloud := session.Cloud() // after the token, which tells a service provider's address
 	transport, err := session.Transport()
 	if err != nil {
 		return nil, err
@@ -32,10 +36,6 @@ func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClien
 		return nil, err
 	}
 	client.HTTPClient = http.Client{Transport: transport, CheckRedirect: keepTokenHome}
-	first, err := session.Token(ctx)
-	if err != nil {
-		return nil, err
-	}
 	result, err := resultOf(first)
 	if err != nil {
 		return nil, err

@@ -35,8 +35,16 @@ func (u *user) opened(n int) string {
 	return lines(read(u.t, u.path("opened")))[n-1]
 }
 
-// signIn walks through the provider's pages in a new headless Chromium, and returns the last page's heading.
+// signIn walks through the OpenID provider's pages, and returns the last page's heading.
 func signIn(t *testing.T, address, name, lastHeading string, first ...chromedp.Action[chromedp.Void]) string {
+	t.Helper()
+	return browse(t, address, lastHeading, chromedp.Steps(first...),
+		chromedp.SendKeys(`//input[@name="login"]`, name), chromedp.SendKeys(`//input[@name="password"]`, "any"),
+		chromedp.Click(`//button[contains(., "Sign-in")]`), chromedp.Click(`//button[contains(., "Continue")]`))
+}
+
+// browse takes steps in a new headless Chromium, and returns the last page's heading.
+func browse(t *testing.T, address, lastHeading string, steps ...chromedp.Action[chromedp.Void]) string {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.IgnoreCertErrors, chromedp.DisableGPU,
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Env("HOME="+t.TempDir()),
@@ -51,9 +59,7 @@ func signIn(t *testing.T, address, name, lastHeading string, first ...chromedp.A
 	ctx, closeTab := chromedp.NewContext(ctx)
 	defer closeTab()
 	heading := `//h1[contains(., "` + lastHeading + `")]`
-	check(t, chromedp.Do(ctx, chromedp.Navigate(address), chromedp.Steps(first...),
-		chromedp.SendKeys(`//input[@name="login"]`, name), chromedp.SendKeys(`//input[@name="password"]`, "any"),
-		chromedp.Click(`//button[contains(., "Sign-in")]`), chromedp.Click(`//button[contains(., "Continue")]`), chromedp.WaitVisible(heading)))
+	check(t, chromedp.Do(ctx, chromedp.Navigate(address), chromedp.Steps(steps...), chromedp.WaitVisible(heading)))
 	if path := os.Getenv("OSC_TEST_SCREENSHOT"); path != "" {
 		check(t, os.WriteFile(path, must(chromedp.Run(ctx, chromedp.CaptureScreenshot())), 0o600))
 	}

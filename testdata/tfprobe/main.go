@@ -61,7 +61,6 @@ func configure(ctx context.Context, block map[string]cty.Value) *schema.Provider
 	return provider
 }
 
-
 func must(diagnostics diag.Diagnostics) {
 	if diagnostics.HasError() {
 		fmt.Fprintln(os.Stderr, diagnostics[0].Summary, diagnostics[0].Detail)

@@ -47,6 +47,8 @@ type Login struct {
 type Client struct {
 	// AuthURL ends in /v3.
 	AuthURL string
+	// Locate, if set, is asked first, for a server whose address is learnt at a login.
+	Locate func() string
 	// Timeout limits a request with its retries.
 	Timeout   time.Duration
 	Transport func() (http.RoundTripper, error)
@@ -64,9 +66,17 @@ func (c *Client) At(authURL string) *Client {
 	return &Client{AuthURL: authURL, Timeout: c.Timeout, Transport: c.Transport, Trace: c.Trace, Now: c.Now}
 }
 
+// URL returns the server's address.
+func (c *Client) URL() string {
+	if c.Locate != nil {
+		return cmp.Or(c.Locate(), c.AuthURL)
+	}
+	return c.AuthURL
+}
+
 // Host names the server in messages.
 func (c *Client) Host() string {
-	_, rest, _ := strings.Cut(c.AuthURL, "://")
+	_, rest, _ := strings.Cut(c.URL(), "://")
 	host, _, _ := strings.Cut(rest, "/")
 	return host
 }
@@ -216,7 +226,7 @@ func (c *Client) Version(ctx context.Context) (string, error) {
 	}
 	ids, _ := r.versions()
 	if who, _ := r.whoAnswered(); ids == nil && who == "" {
-		if root, err := c.At(strings.TrimSuffix(c.AuthURL, "v3")).send(ctx, request{method: http.MethodGet, resend: ResendNever}); err == nil {
+		if root, err := c.At(strings.TrimSuffix(c.URL(), "v3")).send(ctx, request{method: http.MethodGet, resend: ResendNever}); err == nil {
 			if ids, isOther := root.versions(); ids != nil || isOther {
 				r = root
 			}
@@ -320,7 +330,7 @@ func (c *Client) send(ctx context.Context, req request) (*reply, error) {
 // names another address. So can a Keystone behind a proxy, but it shows its version to anyone.
 func (c *Client) isAnotherService(ctx context.Context, client *http.Client, r *reply) bool {
 	named := r.keystoneNamed()
-	if r.status != http.StatusUnauthorized || r.isReceipt() || named == "" || strings.TrimSuffix(named, "/v3")+"/v3" == c.AuthURL {
+	if r.status != http.StatusUnauthorized || r.isReceipt() || named == "" || strings.TrimSuffix(named, "/v3")+"/v3" == c.URL() {
 		return false
 	}
 	root, err := c.sendOnce(ctx, client, request{method: http.MethodGet})
@@ -328,7 +338,7 @@ func (c *Client) isAnotherService(ctx context.Context, client *http.Client, r *r
 }
 
 func (c *Client) sendOnce(ctx context.Context, client *http.Client, req request) (*reply, error) {
-	out, err := req.build(ctx, c.AuthURL)
+	out, err := req.build(ctx, c.URL())
 	if err != nil {
 		return nil, err
 	}
@@ -336,8 +346,12 @@ func (c *Client) sendOnce(ctx context.Context, client *http.Client, req request)
 	if err != nil {
 		return nil, err
 	}
+	return c.read(resp, req.secrets)
+}
+
+func (c *Client) read(resp *http.Response, secrets []string) (r *reply, err error) {
 	defer resp.Body.Close()
-	r := &reply{method: req.method, host: c.Host(), status: resp.StatusCode, header: resp.Header, received: c.Now(), secrets: req.secrets}
+	r = &reply{method: resp.Request.Method, host: resp.Request.URL.Host, status: resp.StatusCode, header: resp.Header, received: c.Now(), secrets: secrets}
 	c.clockAhead.Store(int64(r.clockAhead(time.Time{}, time.Time{})))
 	if r.body, err = io.ReadAll(io.LimitReader(resp.Body, maxReplySize+1)); len(r.body) > maxReplySize {
 		return nil, errorf(ErrUnavailable, "the reply from %s is larger than 16 MiB", r.host)

@@ -123,11 +123,15 @@ func subjectRequest(method, id, authority string) request {
 	}}
 }
 
-func exchangeRequest(parent string, scope cloudconfig.Scope) request {
-	req := tokenRequest(struct {
+func tokenIdentity(id string) any {
+	return struct {
 		Methods []string        `json:"methods"`
 		Token   cloudconfig.Ref `json:"token"`
-	}{[]string{"token"}, cloudconfig.Ref{ID: parent}}, scope)
+	}{[]string{"token"}, cloudconfig.Ref{ID: id}}
+}
+
+func exchangeRequest(parent string, scope cloudconfig.Scope) request {
+	req := tokenRequest(tokenIdentity(parent), scope)
 	req.secrets = []string{parent}
 	return req
 }

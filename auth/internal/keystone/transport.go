@@ -49,6 +49,14 @@ type tracingTransport struct {
 	askedForCertificate, hasWorked atomic.Bool
 }
 
+// CertificateOf returns the client certificate that a transport from NewTransport presents, as DER, or nil.
+func CertificateOf(transport http.RoundTripper) []byte {
+	if t, ok := transport.(*tracingTransport); ok && len(t.base.TLSClientConfig.Certificates) > 0 {
+		return t.base.TLSClientConfig.Certificates[0].Certificate[0]
+	}
+	return nil
+}
+
 func (t *tracingTransport) RoundTrip(req *http.Request) (*http.Response, error) {
 	start := time.Now()
 	resp, err := t.base.RoundTrip(req)

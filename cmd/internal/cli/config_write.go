@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -37,7 +38,11 @@ func (add *addition) write(ctx context.Context, session *auth.Session, t *auth.T
 
 // plainSettings returns what goes into the file: no secret, and all that `openstack` would not assume.
 func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[string]string {
-	cloud, method, settings := session.Cloud(), session.Methods()[0], maps.Clone(add.settings)
+	cloud, method, settings := cmp.Or(session.Cloud().Local(), session.Cloud()), session.Methods()[0], maps.Clone(add.settings)
+	prefix := "" // of the keys that name the token's project
+	if cloud != session.Cloud() {
+		prefix = "remote_"
+	}
 	for _, s := range cloud.Settings() {
 		if _, isGiven := settings[s.Key]; isGiven || strings.HasPrefix(s.Source, "--") || s.Assumed && strings.HasPrefix(s.Key, "user_domain") {
 			settings[s.Key] = s.Value
@@ -46,13 +51,13 @@ func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 	dropScope := t.Project.ID != "" && t.TrustID == "" || hasOneProject(session)
 	maps.DeleteFunc(settings, func(key, value string) bool {
 		return value == "" || !add.keys.IsPlain(key) || cloudconfig.IsKeyText(value) || strings.HasPrefix(key, "cache.") ||
-			slices.Contains([]string{"verify", "insecure", "unscoped"}, key) || dropScope && isScopeKey(key)
+			slices.Contains([]string{"verify", "insecure", "unscoped"}, key) || dropScope && strings.HasPrefix(key, prefix) && isScopeKey(key[len(prefix):])
 	})
 	// By name, so that a project that a tool names itself replaces it.
 	if dropScope && !hasOneProject(session) {
-		settings["project_name"], settings["project_domain_name"] = t.Project.Name, t.Project.Domain.Name
+		settings[prefix+"project_name"], settings[prefix+"project_domain_name"] = t.Project.Name, t.Project.Domain.Name
 	}
-	if settings["username"] != "" && settings["user_domain_id"]+settings["user_domain_name"] == "" && t.Provider == "" {
+	if settings["username"] != "" && settings["user_domain_id"]+settings["user_domain_name"] == "" && (t.Provider == "" || prefix != "") {
 		settings["user_domain_id"] = "default"
 	}
 	if settings["auth_type"] == "" && !method.Answers("password") {

@@ -100,7 +100,7 @@ func (f *Front) Close() { _ = f.server.Close() }
 // it. It has no "v", since gophercloud cuts an address at anything like a version.
 func (f *Front) Key(c *Cloud) string {
 	mac := hmac.New(sha256.New, []byte(f.Password))
-	_, _ = fmt.Fprintf(mac, "%q %q %q", c.name(), c.Session.Cloud().Region, c.Session.Cloud().AuthURL)
+	_, _ = fmt.Fprintf(mac, "%q %q %q", c.name(), c.Session.Cloud().Region, c.Session.Cloud().Setting("auth_url").Value)
 	return hex.EncodeToString(mac.Sum(nil)[:16])
 }
 

@@ -47,7 +47,8 @@ const originVar = "OSC_ORIGIN"
 func (k Keys) competes(key string) bool {
 	_, known := k[key]
 	isAddress := key == "url" || key == "endpoint" || cloudconfig.IsServiceKey(key) && strings.Contains(key, "_endpoint")
-	return known && key != "api_timeout" || key == "cloud_name" || isAddress || containsAny(key, "password", "secret", "token", "passcode", "seed")
+	isOthersToo := key == "api_timeout" || key == "access_key" // some providers' own tools take an OS_ACCESS_KEY
+	return known && !isOthersToo || key == "cloud_name" || isAddress || containsAny(key, "password", "secret", "token", "passcode", "seed")
 }
 
 // looksSecret judges another tool's key by its name.

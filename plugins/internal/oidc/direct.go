@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/plugins/internal/federation"
 	"github.com/osc/osc/plugins/internal/totp"
 )
 
@@ -15,7 +16,7 @@ type AccessToken struct{}
 func (AccessToken) Describe() auth.Method {
 	return auth.Method{
 		Name: "oidcaccesstoken", Summary: "an OIDC access token",
-		Fields:    federationFields(auth.Field{Name: "access_token", Identity: true, Required: true, Secret: true}),
+		Fields:    federation.Fields(auth.Field{Name: "access_token", Identity: true, Required: true, Secret: true}),
 		ImpliedBy: [][]string{{"access_token"}},
 	}
 }

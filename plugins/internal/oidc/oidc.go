@@ -19,22 +19,16 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/plugins/internal/federation"
 )
 
 // personFamily lets a person's device and code logins share their tokens.
 const personFamily = "oidc"
 
-func federationFields(more ...auth.Field) []auth.Field {
-	return append([]auth.Field{
-		{Name: "identity_provider", Identity: true, Required: true},
-		{Name: "protocol", Identity: true, Required: true},
-	}, more...)
-}
-
 // clientFields has the endpoints in the identity, so that a secret in the
 // keyring goes only to the provider that it was stored for.
 func clientFields(secretRequired bool, more ...auth.Field) []auth.Field {
-	return slices.Concat(federationFields(
+	return slices.Concat(federation.Fields(
 		auth.Field{Name: "client_id", Identity: true, Required: true},
 		auth.Field{Name: "access_token_endpoint", Identity: true},
 		auth.Field{Name: "device_authorization_endpoint", Identity: true},

@@ -1,0 +1,146 @@
+package auth
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/http/cookiejar"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/osc/osc/auth/internal/keystone"
+	"github.com/osc/osc/cloudconfig"
+)
+
+// A remoteLogin is the method of a cloud with a service_provider: the local Keystone
+// vouches for the user at the remote one. It is no plugin's job, since it takes a whole session.
+type remoteLogin struct {
+	local    *Session
+	provider string
+	// address is the remote Keystone's, once a login has told it.
+	address atomic.Pointer[string]
+}
+
+func newRemoteSession(s *Session) (*Session, error) {
+	local := *s.env.cloud.Local()
+	local.Cache, local.Warnings = s.env.cloud.Cache, nil
+	var err error
+	if s.local, err = NewSession(&local, s.env.opts); err != nil {
+		return nil, err
+	}
+	login := &remoteLogin{local: s.local, provider: s.env.configured("service_provider")}
+	s.accounts = []*account{newAccount(s.env, login, true)}
+	s.env.keystone.Locate = func() string { return login.locate(s.latest()[0]) }
+	return s, nil
+}
+
+// locate reads the address off a cached token, unless it is known.
+func (r *remoteLogin) locate(a *account) string {
+	if known := r.address.Load(); known != nil {
+		return *known
+	}
+	if !a.isIdentified.Load() {
+		return ""
+	}
+	for _, e := range a.tokens.All() {
+		if e.Labels.AuthURL != "" && !e.Expired() {
+			r.address.CompareAndSwap(nil, &e.Labels.AuthURL)
+			return e.Labels.AuthURL
+		}
+	}
+	return ""
+}
+
+func (*remoteLogin) Describe() Method { return Method{Name: "k2k"} }
+
+// Identify includes the local scope, since the remote mapping may depend on its project and roles.
+func (r *remoteLogin) Identify(ctx context.Context, _ *Attempt) (Values, error) {
+	local := currentOf(ctx, r.local.present(ctx))
+	if err := local.identify(ctx); err != nil {
+		return nil, err
+	}
+	return Values{
+		"service_provider": r.provider, "username": local.name(),
+		"local_identity": string(local.identity), "local_scope": string(scopeKey(local.cloud.Scope)),
+	}, nil
+}
+
+func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
+	var provider keystone.ServiceProvider
+	var assertion []byte
+	err := r.local.WithToken(ctx, Request{Renew: a.renew}, func(t *Token) (err error) {
+		if provider, err = r.findProvider(ctx, t); err == nil {
+			assertion, err = r.local.env.keystone.Assertion(ctx, t.ID, r.provider)
+		}
+		return exported(err)
+	})
+	if scope, ok := errors.AsType[*ScopeError](err); ok { // whose hints would be for the flags, which choose the remote project
+		return nil, errorf(ErrRefused, "at the local Keystone, %v", scope).withHint("check project_name and its domain")
+	} else if err != nil {
+		return nil, err
+	}
+	address, _, isFederated := strings.Cut(provider.LoginURL, "/OS-FEDERATION/")
+	if !isFederated {
+		return nil, errorf(ErrUnavailable, "the auth_url of service provider %q is not a Keystone's federated login", r.provider)
+	}
+	if keystone.IsExposed(provider.ConsumerURL) || keystone.IsExposed(provider.LoginURL) {
+		a.Notify("warning: the service provider is reached over plain http: anyone on the way can take the login")
+	}
+	t, err := presentAssertion(ctx, a, provider, assertion)
+	if err == nil {
+		r.address.Store(&address)
+	}
+	return t, err
+}
+
+func (r *remoteLogin) findProvider(ctx context.Context, t *Token) (keystone.ServiceProvider, error) {
+	if t.Project.ID == "" {
+		return keystone.ServiceProvider{}, &cloudconfig.Error{Message: "service_provider needs a project at the local Keystone too", Hint: "set project_name"}
+	}
+	isWanted := func(p keystone.ServiceProvider) bool { return p.ID == r.provider }
+	listed := keystone.ServiceProviders(t.body)
+	if !slices.ContainsFunc(listed, isWanted) { // it may be newer than the token
+		fresh, err := r.local.env.keystone.Validate(ctx, t.ID)
+		if err != nil {
+			return keystone.ServiceProvider{}, err
+		}
+		listed = keystone.ServiceProviders(fresh.Body)
+	}
+	unknown := &cloudconfig.ChoiceError{What: "service_provider", Given: r.provider}
+	for _, p := range listed {
+		if unknown.Choices = append(unknown.Choices, p.ID); isWanted(p) {
+			return p, nil
+		}
+	}
+	return keystone.ServiceProvider{}, unknown
+}
+
+// presentAssertion trades the assertion for a cookie, and that for a token. Where the redirect between them points is of no use.
+func presentAssertion(ctx context.Context, a *Attempt, provider keystone.ServiceProvider, assertion []byte) (*Token, error) {
+	client, clientErr := a.HTTPClient()
+	post, postErr := http.NewRequestWithContext(ctx, http.MethodPost, provider.ConsumerURL, bytes.NewReader(assertion))
+	get, getErr := http.NewRequestWithContext(ctx, http.MethodGet, provider.LoginURL, nil)
+	if err := cmp.Or(clientErr, postErr, getErr); err != nil {
+		return nil, err
+	}
+	client.Jar, _ = cookiejar.New(nil) // which never fails
+	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	post.Header.Set("Content-Type", "application/vnd.paos+xml")
+	resp, err := client.Do(post)
+	if err != nil {
+		return nil, cmp.Or[error](ctx.Err(), Unreachable(post.URL.Host, err))
+	}
+	defer resp.Body.Close()
+	credential := fmt.Sprintf("the local Keystone's assertion for %s", a.inputs.title())
+	switch {
+	case resp.StatusCode >= 500:
+		return nil, errorf(ErrUnavailable, "%s answered HTTP %d to %s", post.URL.Host, resp.StatusCode, credential)
+	case resp.StatusCode >= 400:
+		return nil, errorf(ErrRefused, "%s refused %s (HTTP %d)", post.URL.Host, credential, resp.StatusCode)
+	}
+	return a.Receive(client, get, credential)
+}
