@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/chromedp"
+
 	"github.com/osc/osc/cmd/internal/cli"
 )
 
@@ -64,6 +66,31 @@ func TestConfigAddByQuestions(t *testing.T) {
 	equal(t, "openstack's project", u.sh("openstack --os-cloud new --os-password alice-pw token issue -f value -c project_id").ok().line(), want)
 }
 
+func TestConfigAddOfOtherLogins(t *testing.T) {
+	u := newUser(t, lab(t)).cloud("").withBrowser()
+	credential := u.cloud("ci").osc("auth show -o json").ok().field("token.application_credential.id")
+	u.atTerminal("dumb", "config add a --os-region-name RegionOne").answer("auth_url", u.url+"\r").answer("filter by", "appl\r").answer("id", credential+"\r").
+		answer("secret", "ci-secret\r").wait().ok()
+	u.sh("openstack --os-cloud a --os-application-credential-secret ci-secret token issue").ok()
+
+	begin := func(name, way string) *terminal {
+		return u.atTerminal("dumb", "config add --os-region-name RegionOne --os-project-name beta "+name).
+			answer("auth_url", "https://localhost:25443\r").answer("filter by", way+"\r").answer("provider", "corp\r").answer("[openid]", "\r")
+	}
+	term := begin("b", "single").answer("authority", labDir+"/ca.crt\r")
+	signIn(t, u.opened(1), "sam", "Signed in")
+	term.wait().ok()
+	term = begin("c", "device").answer("well-known", "https://localhost:25080/.well-known/openid-configuration\r").answer("Client id", "cli\r").answer("authority", labDir+"/ca.crt\r")
+	signIn(t, u.opened(2), "dev", "Success", chromedp.Click(`//button[contains(., "Continue")]`))
+	term.wait().ok()
+
+	u.with("OS_AUTH_URL="+u.url, "OS_USERNAME=dora", "OS_PASSWORD=dora-pw", "OS_PROJECT_NAME=alpha", "OS_SERVICE_PROVIDER=peer", "OS_REMOTE_PROJECT_NAME=beta", "OS_CACERT="+labDir+"/ca.crt").
+		osc("config add d --from-env").ok()
+	for cloud, who := range map[string]string{"b": "sam", "c": "dev", "d": "dora"} {
+		u.cloud(cloud).osc("auth show").ok().prints(who, "beta").sent()
+	}
+}
+
 func TestConfigAddWithNoTerminal(t *testing.T) {
 	onBoth(t, func(t *testing.T, u *user) {
 		u = u.cloud("")
@@ -104,6 +131,8 @@ func TestUse(t *testing.T) {
 		u.osc("status").ok().prints("beta", source).sent()
 		u.osc("config show").ok().prints("cloud ", source)
 		u.osc("run -- osc auth show").ok().prints("beta")
+		u.osc("run -- osc --os-cloud alice auth show").ok().prints("alpha")
+		u.osc("run -- " + u.write("openstack", "#!/bin/sh\ngrep -c 'project_name: beta' \"$OS_CLIENT_CONFIG_FILE\"\n") + " --os-cloud alice").prints("0")
 		u.osc("auth show --os-project-name gamma").ok().prints("gamma")
 		u.cloud("alice").osc("auth show").ok().prints("alpha")
 		u.cloud("ci").token()

@@ -86,6 +86,8 @@ func TestRefreshTokenOfThePasswordGrant(t *testing.T) {
 	u.osc("auth token --os-passcode 123456").ok()
 	u.endLogin()
 	u.osc("auth show").ok().prints("otto")
+	check(t, buildTfprobe())
+	u.sh(`osc run -- sh -c 'tfprobe && rm .osc/v1/*/*.json && tfprobe && ls .osc/v1/*/*.json'`).ok() // in the middle of a job
 	u.endLogin()
 	u.secure(otto + ", osc: {cache: {refresh: false}}}")
 	u.osc("auth token").exits(4, "passcode")

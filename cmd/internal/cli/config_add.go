@@ -169,11 +169,8 @@ func (add *addition) resolve(ctx context.Context) (*cloudconfig.Cloud, error) {
 }
 
 func (add *addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, error) {
-	cloud, err := add.resolve(ctx)
+	cloud, err := add.checkedCloud(ctx)
 	if err != nil {
-		return nil, nil, err
-	}
-	if err := add.checkServer(ctx, cloud); err != nil {
 		return nil, nil, err
 	}
 	opts := add.sessionOptions(cloud)
@@ -199,18 +196,32 @@ func (add *addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, err
 	return session, token, err
 }
 
-func (add *addition) checkServer(ctx context.Context, cloud *cloudconfig.Cloud) error {
+// checkedCloud checks the server as doctor does, and lets the person name an authority that is missing.
+func (add *addition) checkedCloud(ctx context.Context) (*cloudconfig.Cloud, error) {
+	cloud, err := add.resolve(ctx)
+	if err != nil {
+		return nil, err
+	}
 	var report doctor.Report
 	report.Server(ctx, cloud)
 	for _, f := range report {
-		switch f.Status {
-		case doctor.Fail:
-			return cmp.Or[error](ctx.Err(), &auth.Error{Kind: auth.ErrUnavailable, Message: f.Detail, Hint: f.Fix})
-		case doctor.Warn:
+		switch {
+		case f.Status == doctor.Warn:
 			add.notifyf("warning: %s; %s", f.Detail, f.Fix)
+		case f.Status != doctor.Fail:
+		case strings.Contains(f.Fix, "cacert") && add.terminal.CanPrompt():
+			add.notify(f.Detail)
+			if err := add.ask(ctx, question{key: "cacert", title: "File of the cloud's certificate authority, or Enter to stop"}); err != nil {
+				return nil, err
+			} else if add.settings["cacert"] != "" {
+				return add.checkedCloud(ctx)
+			}
+			fallthrough
+		default:
+			return nil, cmp.Or[error](ctx.Err(), &auth.Error{Kind: auth.ErrUnavailable, Message: f.Detail, Hint: f.Fix})
 		}
 	}
-	return nil
+	return cloud, nil
 }
 
 // A notetaker adds a person's lasting answers to the settings.

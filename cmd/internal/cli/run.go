@@ -52,7 +52,7 @@ func (a *app) selectedForRun(ctx context.Context, argv []string) (*front.Cloud, 
 		return nil, nil
 	case flag == "" && len(argv) > 0:
 		// Variables would win over the cloud that the tool names.
-		if named := handoff.CloudNamedBy(argv); named != "" && named != name {
+		if named := handoff.CloudNamedBy(argv); named != "" && (named != name || a.byDefault != nil) {
 			return nil, nil
 		}
 	}

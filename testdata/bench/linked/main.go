@@ -3,6 +3,7 @@ package main
 
 import (
 	_ "charm.land/huh/v2"
+	_ "github.com/fsnotify/fsnotify"
 	_ "github.com/gofrs/flock"
 	_ "github.com/gophercloud/gophercloud/v2"
 	_ "github.com/pkg/browser"
