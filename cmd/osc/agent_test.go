@@ -117,6 +117,17 @@ func TestOneAgentAtATime(t *testing.T) {
 	served.wait().ok()
 }
 
+func TestAgentEndsWithItsFolder(t *testing.T) {
+	u := newUser(t, standIn(t))
+	served := u.begin("agent serve")
+	equal(t, "it answers", eventually(func() bool { return u.osc("agent status").code == 0 }), true)
+	u = u.withAgent()
+	check(t, os.RemoveAll(u.path(".osc")))
+	served.wait().ok()
+	u.osc("agent start").ok()
+	u.token()
+}
+
 // The files in testdata/stored were written by osc, and must open in every later version.
 func TestStoredRefreshTokenAndDefaultOpen(t *testing.T) {
 	u := newUser(t, standIn(t)).cloud("")

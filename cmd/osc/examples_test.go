@@ -92,7 +92,7 @@ func TestEveryExampleRuns(t *testing.T) {
 				defer u.sh(`osc appcred list -o json | jq -r '.[].id' | xargs -n 1 -r osc appcred delete`)
 			}
 			term := u.terminal("dumb", "bash", "-ec", script)
-			if term.start(); strings.Contains(example, "--pick") {
+			if term.start(); strings.Contains(example, "--pick") || strings.Contains(example, "osc use  ") {
 				term.answer("filter by", "web\r")
 			}
 			if strings.Contains(example, "config add") {

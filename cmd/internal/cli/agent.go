@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,6 +40,11 @@ func (a *app) agentStartCommand() *cobra.Command {
   openstack --os-cloud prod server list
   osc agent stop`,
 		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
+			if _, err := os.Stat(dir.CloudsFile()); err != nil && a.env[configFileVar] == dir.CloudsFile() { // the cache was deleted
+				delete(a.env, configFileVar)
+				delete(a.env, secureFileVar)
+				a.Environ = a.env.Environ()
+			}
 			format = cmp.Or(format, map[output.Format]string{output.JSON: "json"}[a.flags.format], handoff.CallersShell())
 			if err := cmp.Or(checkChoice("format", format, []string{"sh", "fish", "powershell", "cmd", "dotenv", "json"}), a.loadConfig()); err != nil {
 				return err

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
@@ -19,6 +20,8 @@ import (
 // A runningAgent keeps a front in step with the user's files.
 type runningAgent struct {
 	*app
+	dir     agent.Dir
+	stop    context.CancelFunc
 	handoff *handoff.Lasting
 	watcher *agent.Watcher
 
@@ -28,7 +31,8 @@ type runningAgent struct {
 }
 
 func (a *app) serveAgent(cmd *cobra.Command, dir agent.Dir) error {
-	ctx := cmd.Context()
+	ctx, stop := context.WithCancel(cmd.Context())
+	defer stop()
 	a.terminal.Disable()
 	a.ignoreDefault = true
 	if err := a.loadConfig(); err != nil {
@@ -39,16 +43,16 @@ func (a *app) serveAgent(cmd *cobra.Command, dir agent.Dir) error {
 		return err
 	}
 	defer release()
-	r := &runningAgent{app: a, status: agent.Status{PID: os.Getpid(), Started: time.Now(), File: dir.CloudsFile(), Named: a.namedFiles()}}
-	if err := r.open(cmd, dir); err != nil {
+	r := &runningAgent{app: a, dir: dir, stop: stop, status: agent.Status{PID: os.Getpid(), Started: time.Now(), File: dir.CloudsFile(), Named: a.namedFiles()}}
+	if err := r.open(cmd); err != nil {
 		return err
 	}
 	defer r.close()
 	return dir.Answer(ctx, func() agent.Status { return r.catchUp(ctx, false) })
 }
 
-func (r *runningAgent) open(cmd *cobra.Command, dir agent.Dir) (err error) {
-	ctx := cmd.Context()
+func (r *runningAgent) open(cmd *cobra.Command) (err error) {
+	ctx, dir := cmd.Context(), r.dir
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// It serves every shell, so it takes no login, and no working directory, from the one that started it.
@@ -76,7 +80,7 @@ func (r *runningAgent) open(cmd *cobra.Command, dir agent.Dir) (err error) {
 	if r.watcher, err = agent.Watch(func() { r.catchUp(ctx, false) }); err != nil {
 		return err
 	}
-	r.watcher.Follow(r.config.Places())
+	r.hasChanged()
 	return r.reload(ctx)
 }
 
@@ -84,7 +88,9 @@ func (r *runningAgent) open(cmd *cobra.Command, dir agent.Dir) (err error) {
 func (r *runningAgent) catchUp(ctx context.Context, evenIfUnchanged bool) agent.Status {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if !r.ended && (r.watcher.Follow(r.config.Places()) || evenIfUnchanged) {
+	if _, err := os.Stat(string(r.dir)); errors.Is(err, fs.ErrNotExist) {
+		r.stop() // nobody could find it, or stop it, any more
+	} else if !r.ended && (r.hasChanged() || evenIfUnchanged) {
 		r.status.Problem = ""
 		if err := r.reload(ctx); err != nil {
 			r.status.Problem = err.Error()
@@ -92,6 +98,10 @@ func (r *runningAgent) catchUp(ctx context.Context, evenIfUnchanged bool) agent.
 		}
 	}
 	return r.status
+}
+
+func (r *runningAgent) hasChanged() bool {
+	return r.watcher.Follow(append(r.config.Places(), string(r.dir)))
 }
 
 func (r *runningAgent) reload(ctx context.Context) error {

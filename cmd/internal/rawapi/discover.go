@@ -3,7 +3,6 @@ package rawapi
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 	"net/http"
 	"net/url"
@@ -73,7 +72,7 @@ func discover(ctx context.Context, session *auth.Session, t *auth.Token, endpoin
 		}
 		return err
 	})
-	if status == 0 || errors.Is(err, auth.ErrTokenRejected) {
+	if status == 0 {
 		return "", false, err
 	}
 	return version, version != "" || status == http.StatusOK || status == http.StatusNotFound, nil
