@@ -82,12 +82,25 @@ func TestAgentFollowsEdits(t *testing.T) {
 	u.write(ownClouds, "clouds: {broken")
 	u.osc("agent status").ok().prints("Problem", "clouds.yaml:1")
 	u.post(c["auth_url"], passwordOf("alice", c["password"]), "", 201)
+	u.write(ownClouds, "clouds: {c: {auth: {auth_url: 'http://127.0.0.1:1', username: alice}}}")
+	u.osc("agent status").ok().hides("Problem")
+	equal(t, "the old address, whose tools hold another server's tokens", u.get(c["auth_url"]), 404)
 	edit("gamma")
 	plain.with("OS_CLIENT_CONFIG_FILE="+u.write("other.yaml", "clouds: {}")).osc("agent start").exits(2, "other files")
 	u.osc("agent stop").ok()
 	u.osc("agent status").exits(1, "no agent is running")
 	equal(t, "clouds left in the file", len(u.agentsCloud("c")), 0)
 	u.osc("auth show").ok().prints("gamma")
+}
+
+func TestAgentFollowsALoginToAnotherUser(t *testing.T) {
+	u := newUser(t, lab(t)).cloud("sso").withBrowser().withAgent()
+	c := u.agentsCloud("sso")
+	for i, name := range []string{"sam", "sue"} {
+		term := u.atTerminal("xterm", "login --renew")
+		signIn(t, u.opened(i+1), name, "Signed in")
+		equal(t, "the token", term.wait().ok().line(), u.post(c["auth_url"], passwordOf(c["username"], c["password"]), "", 201).token)
+	}
 }
 
 func TestOneAgentAtATime(t *testing.T) {

@@ -63,6 +63,14 @@ func TestKerberosSaysWhatIsMissing(t *testing.T) {
 	u.osc("token").exits(2, "mutual_auth is required")
 }
 
+func TestAKinitDuringTheLoginIsNoticed(t *testing.T) {
+	u := newUser(t, lab(t)).withTicket("alice").cloud("fedkerb")
+	u.write("bin/curl", "#!/bin/sh\nkinit -k -t "+labDir+"/users.keytab kim\nexec /usr/bin/curl \"$@\"\n")
+	u.with("PATH="+u.path("bin")+":/usr/bin").osc("token").exits(1, "changed during the login")
+	u.kinit("alice")
+	u.osc("auth show").ok().prints("alice").hides("kim")
+}
+
 func TestCurlGetsNoSecretAsAnArgument(t *testing.T) {
 	u := newUser(t, lab(t)).withTicket("alice").cloud("kerberos")
 	u.write("bin/curl", "#!/bin/sh\n{ echo \"$*\"; env; } >>"+u.path("given")+"\nexec /usr/bin/curl \"$@\"\n")
