@@ -96,10 +96,11 @@ func TestAgentFollowsEdits(t *testing.T) {
 func TestAgentFollowsALoginToAnotherUser(t *testing.T) {
 	u := newUser(t, lab(t)).cloud("sso").withBrowser().withAgent()
 	c := u.agentsCloud("sso")
+	login := strings.Replace(passwordOf(c["username"], c["password"]), `"id":"default"`, `"name":"Default"`, 1)
 	for i, name := range []string{"sam", "sue"} {
 		term := u.atTerminal("xterm", "login --renew")
 		signIn(t, u.opened(i+1), name, "Signed in")
-		equal(t, "the token", term.wait().ok().line(), u.post(c["auth_url"], passwordOf(c["username"], c["password"]), "", 201).token)
+		equal(t, "the token", term.wait().ok().line(), u.post(c["auth_url"], login, "", 201).token)
 	}
 }
 
