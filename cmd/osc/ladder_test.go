@@ -287,8 +287,9 @@ func TestHundredProcessesLogInOnce(t *testing.T) {
 	}
 }
 
-func TestKilledHolderFreesTheLock(t *testing.T) {
-	u := newUser(t, standIn(t))
+// beginStalledLogin returns a process that holds the lock, and whose login is never answered.
+func (u *user) beginStalledLogin() *process {
+	u.t.Helper()
 	u.intercept(func(n int, _ http.ResponseWriter, r *http.Request) bool {
 		if n == 1 {
 			<-r.Context().Done()
@@ -296,7 +297,13 @@ func TestKilledHolderFreesTheLock(t *testing.T) {
 		return n == 1
 	})
 	holder := u.begin("auth token")
-	equal(t, "the holder is logging in", eventually(func() bool { return len(u.requests()) == 1 }), true)
+	equal(u.t, "the holder is logging in", eventually(func() bool { return len(u.requests()) == 1 }), true)
+	return holder
+}
+
+func TestKilledHolderFreesTheLock(t *testing.T) {
+	u := newUser(t, standIn(t))
+	holder := u.beginStalledLogin()
 	waiter := u.begin("auth token")
 	waiter.stderr.await(t, "waiting for another process that is logging in to alice")
 	check(t, holder.Process.Kill())

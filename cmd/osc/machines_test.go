@@ -35,14 +35,7 @@ func TestLoginAtAPromptBlocksNobodyWhoNeedsNoPerson(t *testing.T) {
 func TestStoppedLoginBlocksNobody(t *testing.T) {
 	t.Parallel()
 	u := newUser(t, standIn(t))
-	u.intercept(func(n int, _ http.ResponseWriter, r *http.Request) bool {
-		if n == 1 {
-			<-r.Context().Done()
-		}
-		return n == 1
-	})
-	holder := u.begin("auth token")
-	equal(t, "the holder is logging in", eventually(func() bool { return len(u.requests()) == 1 }), true)
+	holder := u.beginStalledLogin()
 	check(t, holder.Process.Signal(syscall.SIGSTOP))
 	equal(t, "logins of those who go ahead", count(u.together(10, 0, "auth token"), "password"), 1)
 	check(t, holder.Process.Kill())

@@ -66,9 +66,6 @@ func (r *runningAgent) open(cmd *cobra.Command) (err error) {
 	}
 	opts := r.handoffOptions(cmd)
 	opts.Command, opts.Trace = r.name+" agent", r.notify
-	opts.LoginCommand = func(cloud *cloudconfig.Cloud) string {
-		return r.name + " --os-cloud " + quoteIfNeeded(cloud.Name) + " auth login"
-	}
 	opts.Report = func(err error) {
 		r.notify(err.Error())
 		// A session remembers a locked keyring, for one. After the person has been, it must look again.

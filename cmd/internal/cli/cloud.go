@@ -106,9 +106,17 @@ func mayBeTypo(s cloudconfig.Setting) bool {
 
 const configFileVar, secureFileVar = "OS_CLIENT_CONFIG_FILE", "OS_CLIENT_SECURE_FILE"
 
+// fileOrigin describes the user's files, behind any hand-off, and no setting.
+func (a *app) fileOrigin() *cloudconfig.Origin {
+	return a.config.Origin(cloudconfig.Selection{}, func(string) bool { return false })
+}
+
+// cloudsFile returns the clouds.yaml that is in use, or "".
+func (a *app) cloudsFile() string { return a.fileOrigin().ConfigFile }
+
 // namedFiles returns the variables that would name the files which the user has named, behind any hand-off.
 func (a *app) namedFiles() handoff.Vars {
-	named := handoff.Vars(a.config.Origin(cloudconfig.Selection{}, func(string) bool { return false }).Vars)
+	named := handoff.Vars(a.fileOrigin().Vars)
 	for name, value := range named {
 		paths := filepath.SplitList(value)
 		for i, path := range paths {

@@ -54,11 +54,11 @@ func (a *app) configAddCommand() *cobra.Command {
 
 // isFirstRun reports whether nothing is configured, and a person could put that right.
 func (a *app) isFirstRun(ctx context.Context) bool {
-	if a.loadConfig() != nil || len(a.config.Names()) > 0 {
+	if !output.IsTerminal(a.Stdout) || a.loadConfig() != nil || len(a.config.Names()) > 0 {
 		return false
 	}
 	_, err := a.config.Cloud(ctx, a.selection)
-	return is[*cloudconfig.ChoiceError](err) && output.IsTerminal(a.Stdout) && a.terminal.CanPrompt()
+	return is[*cloudconfig.ChoiceError](err) && a.terminal.CanPrompt()
 }
 
 func (a *app) offerFirstCloud(ctx context.Context) (err error) {
@@ -99,12 +99,23 @@ func (add *addition) run(ctx context.Context) error {
 	if err := add.write(ctx, session, token); err != nil {
 		return err
 	}
-	if projects, err := session.Projects(ctx, auth.Request{}); err == nil && len(projects) > 1 && !hasOneProject(session) {
-		defer add.notifyf("hint: you have %d projects; `%s use %s` offers them", len(projects), add.name, quoteIfNeeded(add.cloudName))
-	} else if names := add.config.Names(); len(names) > 1 || len(names) == 1 && names[0] != add.cloudName {
-		defer add.notifyf("hint: `%s use %s` makes it the default", add.name, quoteIfNeeded(add.cloudName))
+	err = cmp.Or(add.storeSecrets(ctx, session), add.show(session, token))
+	add.pointToUse(ctx, session)
+	return err
+}
+
+// pointToUse gives a hint if there is another project or cloud to choose from.
+func (add *addition) pointToUse(ctx context.Context, session *auth.Session) {
+	var projects []auth.Project
+	if !hasOneProject(session) {
+		projects, _ = session.Projects(ctx, auth.Request{}) // only the hint depends on them
 	}
-	return cmp.Or(add.storeSecrets(ctx, session), add.show(session, token))
+	use := add.name + " use " + quoteIfNeeded(add.cloudName)
+	if len(projects) > 1 {
+		add.notifyf("hint: you have %d projects; `%s` offers them", len(projects), use)
+	} else if slices.ContainsFunc(add.config.Names(), func(name string) bool { return name != add.cloudName }) {
+		add.notifyf("hint: `%s` makes it the default", use)
+	}
 }
 
 // chooseFile finds the user's own clouds.yaml, and settles whether the name is free.

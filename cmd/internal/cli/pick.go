@@ -8,6 +8,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/fanout"
 )
 
 func (a *app) pickCloud(ctx context.Context, names []string) (string, error) {
@@ -33,7 +34,7 @@ func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.R
 	labels := make([]string, len(projects))
 	for i, p := range projects {
 		labels[i] = p.Name
-		if slices.ContainsFunc(projects, func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID }) {
+		if fanout.HasNamesake(p, projects) {
 			labels[i] = fmt.Sprintf("%s (domain %s)", p.Name, p.DomainID)
 		}
 	}

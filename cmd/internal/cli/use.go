@@ -102,11 +102,6 @@ func hasOneProject(session *auth.Session) bool {
 	return !slices.ContainsFunc(session.Methods(), func(m auth.Method) bool { return m.Scoping != auth.Fixed })
 }
 
-// cloudsFile returns the clouds.yaml that is in use, or "".
-func (a *app) cloudsFile() string {
-	return a.config.Origin(cloudconfig.Selection{}, func(string) bool { return false }).ConfigFile
-}
-
 // applyDefault selects the default, unless a flag or a variable has selected a cloud.
 func (a *app) applyDefault() {
 	if name, _ := a.config.Selected(a.selection); name != "" || a.ignoreDefault {

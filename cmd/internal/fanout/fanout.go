@@ -35,6 +35,11 @@ func (p *Project) String() string {
 	return p.Name
 }
 
+// HasNamesake reports whether another of the projects has the same name.
+func HasNamesake(p auth.Project, all []auth.Project) bool {
+	return slices.ContainsFunc(all, func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID })
+}
+
 // Match returns the projects whose names match a glob, in which a slash is nothing special.
 func Match(all []auth.Project, glob string) (matched []*Project, err error) {
 	hideSlashes := strings.NewReplacer("/", "\x00").Replace
@@ -42,8 +47,7 @@ func Match(all []auth.Project, glob string) (matched []*Project, err error) {
 		if ok, err := path.Match(hideSlashes(glob), hideSlashes(p.Name)); err != nil {
 			return nil, err
 		} else if ok {
-			isNamesake := func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID }
-			matched = append(matched, &Project{p, p.DomainID, slices.ContainsFunc(all, isNamesake)})
+			matched = append(matched, &Project{p, p.DomainID, HasNamesake(p, all)})
 		}
 	}
 	return matched, nil
