@@ -74,7 +74,7 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 	cmd.Flags().StringVar(&flags.expires, "expires", "", "end at this `time`: 90d, 12h, 2030-01-31 or RFC 3339")
 	cmd.Flags().StringArrayVar(&flags.rules, "access-rule", nil, "allow only this `rule`, as SERVICE:METHOD:PATH")
 	cmd.Flags().StringVar(&flags.description, "description", "", "describe it with this `text`")
-	cmd.Flags().BoolVar(&flags.unrestricted, "unrestricted", false, "let it create trusts and other credentials")
+	cmd.Flags().BoolVar(&flags.unrestricted, "unrestricted", false, "let it create other credentials")
 	cmd.Flags().StringVar(&flags.format, "format", "", "clouds-yaml (the default), env, or another format of the env command")
 	return cmd
 }
