@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -92,8 +91,7 @@ func askFront(ctx context.Context, a *account, req Request, address, password st
 		Methods []string `json:"methods"`
 		Proof   proof    `json:"osc"`
 	}{[]string{"osc"}, proof{a.identity, password}}
-	l, front := newLookup(a, req), a.keystone.At(address)
-	front.Transport = func() (http.RoundTripper, error) { return &http.Transport{DisableKeepAlives: true}, nil } // a trace would show its key
+	l, front := newLookup(a, req), a.keystone.AtFront(address)
 	t, err := tokenInReply(front.LogIn(ctx, keystone.Login{Identity: identity, Scope: l.scope, Resend: keystone.ResendNever}))
 	if err != nil || !l.usable(t) {
 		return nil

@@ -1,15 +1,9 @@
 package auth
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"net/http"
-	"net/http/cookiejar"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/osc/osc/auth/internal/keystone"
@@ -74,7 +68,7 @@ func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 	var assertion []byte
 	err := r.local.WithToken(ctx, Request{Renew: a.renew}, func(t *Token) (err error) {
 		if provider, err = r.findProvider(ctx, t); err == nil {
-			assertion, err = r.local.env.keystone.Assertion(ctx, t.ID, r.provider)
+			assertion, err = provider.Assertion(ctx, r.local.env.keystone, t.ID)
 		}
 		return exported(err)
 	})
@@ -83,18 +77,18 @@ func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	address, _, isFederated := strings.Cut(provider.LoginURL, "/OS-FEDERATION/")
-	if !isFederated {
+	address, ok := provider.AuthURL()
+	if !ok {
 		return nil, errorf(ErrUnavailable, "the auth_url of service provider %q is not a Keystone's federated login", r.provider)
 	}
 	if keystone.IsExposed(provider.ConsumerURL) || keystone.IsExposed(provider.LoginURL) {
 		a.Notify("warning: the service provider is reached over plain http: anyone on the way can take the login")
 	}
-	t, err := presentAssertion(ctx, a, provider, assertion)
+	t, err := a.record(provider.LogIn(ctx, a.inputs.keystone, assertion, a.inputs.title()))
 	if err == nil {
 		r.address.Store(&address)
 	}
-	return t, err
+	return t, exported(err)
 }
 
 func (r *remoteLogin) findProvider(ctx context.Context, t *Token) (keystone.ServiceProvider, error) {
@@ -117,30 +111,4 @@ func (r *remoteLogin) findProvider(ctx context.Context, t *Token) (keystone.Serv
 		}
 	}
 	return keystone.ServiceProvider{}, unknown
-}
-
-// presentAssertion trades the assertion for a cookie, and that for a token. Where the redirect between them points is of no use.
-func presentAssertion(ctx context.Context, a *Attempt, provider keystone.ServiceProvider, assertion []byte) (*Token, error) {
-	client, clientErr := a.HTTPClient()
-	post, postErr := http.NewRequestWithContext(ctx, http.MethodPost, provider.ConsumerURL, bytes.NewReader(assertion))
-	get, getErr := http.NewRequestWithContext(ctx, http.MethodGet, provider.LoginURL, nil)
-	if err := cmp.Or(clientErr, postErr, getErr); err != nil {
-		return nil, err
-	}
-	client.Jar, _ = cookiejar.New(nil) // which never fails
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	post.Header.Set("Content-Type", "application/vnd.paos+xml")
-	resp, err := client.Do(post)
-	if err != nil {
-		return nil, cmp.Or[error](ctx.Err(), Unreachable(post.URL.Host, err))
-	}
-	defer resp.Body.Close()
-	credential := fmt.Sprintf("the local Keystone's assertion for %s", a.inputs.title())
-	switch {
-	case resp.StatusCode >= 500:
-		return nil, errorf(ErrUnavailable, "%s answered HTTP %d to %s", post.URL.Host, resp.StatusCode, credential)
-	case resp.StatusCode >= 400:
-		return nil, errorf(ErrRefused, "%s refused %s (HTTP %d)", post.URL.Host, credential, resp.StatusCode)
-	}
-	return a.Receive(client, get, credential)
 }

@@ -2,10 +2,6 @@ package auth
 
 import (
 	"context"
-	"crypto/tls"
-	"errors"
-	"net/http/httptrace"
-	"sync"
 	"time"
 
 	"github.com/osc/osc/auth/internal/keystone"
@@ -14,7 +10,7 @@ import (
 
 // ServerInfo is osc's own plumbing: what can be seen of a Keystone without credentials.
 type ServerInfo struct {
-	// Answered is true if anything did, and TLSFailed if the handshake kept it from doing so.
+	// Answered is true if anything answered, and TLSFailed if the handshake failed.
 	Answered, TLSFailed bool
 	// CertificateExpires is zero for plain http.
 	CertificateExpires time.Time
@@ -24,26 +20,6 @@ type ServerInfo struct {
 
 // CheckServer is osc's own plumbing. It sends no credentials, and fails as a login would.
 func CheckServer(ctx context.Context, cloud *cloudconfig.Cloud) (ServerInfo, error) {
-	var mu sync.Mutex
-	var info ServerInfo
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
-		GotFirstResponseByte: func() {
-			mu.Lock()
-			defer mu.Unlock()
-			info.Answered = true
-		},
-		TLSHandshakeDone: func(state tls.ConnectionState, _ error) {
-			mu.Lock()
-			defer mu.Unlock()
-			if len(state.PeerCertificates) > 0 {
-				info.CertificateExpires = state.PeerCertificates[0].NotAfter
-			}
-		},
-	})
-	client := newEnvironment(cloud, Options{}, time.Now).keystone
-	version, err := client.Version(ctx)
-	mu.Lock()
-	defer mu.Unlock()
-	info.Version, info.ClockAhead, info.TLSFailed = version, client.ClockAhead(), errors.Is(err, keystone.ErrUntrusted)
-	return info, exported(err)
+	info, err := keystone.Probe(ctx, newEnvironment(cloud, Options{}, time.Now).keystone)
+	return ServerInfo(info), exported(err)
 }

@@ -11,7 +11,6 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -61,8 +60,15 @@ type Client struct {
 // ClockAhead returns how far the server's clock was ahead of ours at its last reply.
 func (c *Client) ClockAhead() time.Duration { return time.Duration(c.clockAhead.Load()) }
 
-// At returns a client with the same settings for another address.
-func (c *Client) At(authURL string) *Client {
+// AtFront returns a client for a front on loopback. It traces no request, since the address holds the front's key.
+func (c *Client) AtFront(authURL string) *Client {
+	front := c.at(authURL)
+	front.Transport = func() (http.RoundTripper, error) { return &http.Transport{DisableKeepAlives: true}, nil }
+	return front
+}
+
+// at returns a client with the same settings for another address.
+func (c *Client) at(authURL string) *Client {
 	return &Client{AuthURL: authURL, Timeout: c.Timeout, Transport: c.Transport, Trace: c.Trace, Now: c.Now}
 }
 
@@ -131,6 +137,19 @@ func (c *Client) Federate(ctx context.Context, provider, protocol, accessToken s
 		r.status == http.StatusUnauthorized && strings.HasPrefix(r.header.Get("WWW-Authenticate"), "Bearer"): // the web server judges it for Keystone
 		return nil, r.errorf(ErrRefused, "%s refused the access token%s", r.host, r.because()).
 			withHint("check identity_provider, protocol and access_token_type")
+	}
+	return r.token("")
+}
+
+// Receive reads the reply to a login that the caller has sent itself.
+// credential names what was sent, for the message of a refusal.
+func (c *Client) Receive(resp *http.Response, credential string, secrets []string) (*Token, error) {
+	r, err := c.read(resp, secrets)
+	switch {
+	case err != nil:
+		return nil, Unreachable(resp.Request.URL.Host, err)
+	case r.says(http.StatusBadRequest, http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound):
+		return nil, r.errorf(ErrRefused, "%s refused %s%s", r.host, credential, r.because())
 	}
 	return r.token("")
 }
@@ -215,31 +234,6 @@ func (c *Client) confirmDead(ctx context.Context, id, parent string) error {
 		return r.errorf(ErrScopeRefused, "%s cannot revoke a token whose roles were removed, and would accept it again if they came back", r.host)
 	}
 	return err
-}
-
-// Version asks for the Identity API's version, with no credentials. If something
-// else answers, the error is the one that a login would get.
-func (c *Client) Version(ctx context.Context) (string, error) {
-	r, err := c.send(ctx, request{method: http.MethodGet, resend: ResendNever})
-	if err != nil {
-		return "", err
-	}
-	ids, _ := r.versions()
-	if who, _ := r.whoAnswered(); ids == nil && who == "" {
-		if root, err := c.At(strings.TrimSuffix(c.URL(), "v3")).send(ctx, request{method: http.MethodGet, resend: ResendNever}); err == nil {
-			if ids, isOther := root.versions(); ids != nil || isOther {
-				r = root
-			}
-		}
-	}
-	ids, _ = r.versions()
-	switch i := slices.IndexFunc(ids, func(id string) bool { return strings.HasPrefix(id, "v3") }); {
-	case i >= 0:
-		return ids[i], nil
-	case ids != nil:
-		return "", errorf(ErrUnavailable, "the server has only Identity API %s, which is unsupported", strings.Join(ids, ", ")).withHint("ask the cloud's operator for a v3 address")
-	}
-	return "", r.unexpected()
 }
 
 // ChangePassword needs no token. Keystone then revokes all of the user's.
