@@ -60,7 +60,7 @@ func (l *lookup) find(ctx context.Context, mayLogIn bool) (t *Token, err error) 
 		if !mayLogIn {
 			return nil, ErrNotApplicable
 		}
-		if parent, err = l.logIn(ctx); err != nil {
+		if parent, err = (login{l}).run(ctx); err != nil {
 			return nil, err
 		}
 	}
@@ -205,89 +205,6 @@ func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) e
 	return refusal
 }
 
-// logIn waits its turn to log in. It returns nil, nil if another process has logged in meanwhile.
-func (l *lookup) logIn(ctx context.Context) (*Token, error) {
-	for triedAlone := false; ; triedAlone = true {
-		turn, err := l.writer.LockLogin(ctx)
-		if turn != nil {
-			defer turn.End()
-			return l.logInNow(ctx, watched(l.opts.Person, turn))
-		}
-		if err != nil || l.hasNewToken() {
-			return nil, err
-		}
-		// The holder is at a prompt or stopped, so a login that needs no person goes ahead.
-		if !triedAlone {
-			t, err := l.logInAlone(ctx)
-			if lacksPerson := errors.Is(err, ErrNeedsPerson) || errors.Is(err, ErrNotApplicable) && l.personPresent(); !lacksPerson {
-				return t, err
-			}
-		}
-	}
-}
-
-func (l *lookup) logInAlone(ctx context.Context) (*Token, error) {
-	unlock, err := l.writer.LockScope(ctx, cache.NewKey("turn", "unattended"), l.cloud.Timeout)
-	if err != nil {
-		return nil, err
-	}
-	defer unlock()
-	return l.logInNow(ctx, nil)
-}
-
-func (l *lookup) hasNewToken() bool { return l.cached() != nil || l.nextParent() != nil }
-
-func (l *lookup) logInNow(ctx context.Context, person Person) (*Token, error) {
-	if l.hasNewToken() {
-		return nil, nil
-	}
-	if err := cmp.Or(sharedFailure(l.account, l.started, ErrUnavailable, unavailable), sharedFailure(l.account, l.started, ErrRefused, refused)); err != nil {
-		return nil, err
-	}
-	l.auditEntries("expiry", l.writer.Sweep())
-	if t, err := refresh(ctx, l); t != nil || err != nil || l.hasNewToken() {
-		return t, err
-	}
-	attempt := newAttempt(l.account, l.scope)
-	attempt.inputs.person, attempt.renew = person, l.req.Renew
-	t, err := attempt.run(ctx)
-	if err == nil && !owns(l.account, t) {
-		_ = l.keystone.Revoke(ctx, t.ID, "") // nobody else has seen it
-		return nil, errorf(ErrRefused, "%s", describeUsers(l.account, t)).withHint("sign out at the identity provider, and then in as that user")
-	}
-	if err != nil {
-		if person != nil || !errors.Is(err, ErrNotApplicable) || !l.personPresent() {
-			recordFailure(l.account, l.writer, err, len(attempt.inputs.searched) == 0)
-		}
-		l.auditRefusal(err, attempt.requestID)
-		return nil, err
-	}
-	l.tracef("login: %s as %s, giving token %s", l.method.Name, t.userName(), t)
-	keepGrant(l, heldGrant{attempt.grant, t.User})
-	l.keepLogin(t)
-	return t, nil
-}
-
-func (l *lookup) keepLogin(t *Token) {
-	entry, keys := t.entry(l.labelsOf(t)), append(keysOf(t), scopeKey(t.Scope()))
-	entry.Supplied = l.method.Scoping == Supplied
-	if l.who["application_credential_name"] != "" {
-		entry.SecretDigest = secretDigest(l.account)
-	}
-	if l.method.Scoping != Rescoped {
-		keys = append(keys, defaultKey())
-	}
-	if l.fits(t) {
-		keys = append(keys, l.key())
-	}
-	// A browser login can be someone else's this time, and encryption may be new.
-	l.writer.PutLogin(entry, keys, func(e *cache.Entry) bool {
-		old := tokenInEntry(e)
-		return old != nil && (!e.Retired && (l.req.Renew || old.User.ID != t.User.ID) || l.cloud.Cache.Encrypt && !e.Sealed)
-	})
-	l.audit(cache.Event{Kind: "login", Labels: entry.Labels, RequestID: t.requestID})
-}
-
 // accept has the last word on a token from any step.
 func (l *lookup) accept(t *Token) error {
 	if stated := l.statedScope(); l.method.Scoping == Fixed && !l.req.anyScope && !t.Has(stated) {
@@ -317,6 +234,9 @@ func (l *lookup) cached() *Token {
 	}
 	return l.usableAt(unscopedKey())
 }
+
+// hasNewToken reports whether another process has made a login needless.
+func (l *lookup) hasNewToken() bool { return l.cached() != nil || l.nextParent() != nil }
 
 // nextParent returns the best cached token to rescope from, or nil. The unscoped
 // one comes first, so the usual rescope reads one file however many there are.

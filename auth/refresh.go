@@ -52,7 +52,7 @@ func usableGrant(a *account) (heldGrant, bool) {
 }
 
 // keepGrant replaces the stored grant, also with none: the last one may be another person's.
-func keepGrant(l *lookup, held heldGrant) {
+func keepGrant(l login, held heldGrant) {
 	if _, ok := l.plugin.(Refresher); !ok {
 		return
 	}
@@ -67,10 +67,7 @@ func keepGrant(l *lookup, held heldGrant) {
 }
 
 // refresh logs in with the stored grant. It returns nil, nil if the usual login is to follow.
-func refresh(ctx context.Context, l *lookup) (*Token, error) {
-	if _, ok := usableGrant(l.account); !ok || l.req.Renew {
-		return nil, nil
-	}
+func refresh(ctx context.Context, l login) (*Token, error) {
 	unlock, err := l.writer.LockRefresh(ctx, refreshRequests*l.cloud.Timeout)
 	if err != nil {
 		return nil, ctx.Err()
@@ -89,7 +86,7 @@ func refresh(ctx context.Context, l *lookup) (*Token, error) {
 	switch {
 	case err == nil && t != nil && t.User.ID == held.user.ID:
 		l.tracef("login: by refresh token as %s, giving token %s", t.userName(), t)
-		l.keepLogin(t)
+		l.keep(t)
 		return t, nil
 	case err == nil, errors.Is(err, ErrNotApplicable):
 		l.tracef("the refresh token no longer serves: dropped")
