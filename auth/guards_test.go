@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -226,6 +227,57 @@ func TestLogoutRevokesWhatARunningRescopeGets(t *testing.T) {
 	if live := f.LiveTokens(); len(live) > 0 {
 		t.Errorf("%d tokens outlived the logout", len(live))
 	}
+}
+
+func TestLoginThatALogoutOvertakesStartsAgain(t *testing.T) {
+	f, ctx := newFixture(t), t.Context()
+	// The logout soon stops waiting for the rescope, which is answered while the logout is still at work.
+	impatient := sessionFor(t, f.dir, "OS_AUTH_URL="+f.URL, "OS_USERNAME=alice", "OS_API_TIMEOUT=0.5")
+	var logout sync.WaitGroup
+	var requests atomic.Int32
+	revoking := make(chan struct{})
+	f.Set(func(s *standin.Settings) {
+		s.Intercept = func(w http.ResponseWriter, _ *http.Request) bool {
+			switch requests.Add(1) {
+			case 2:
+				logout.Go(func() { _, _ = impatient.Logout(ctx) })
+				<-revoking
+				refuseParent(w)
+				return true
+			case 3:
+				close(revoking)
+				time.Sleep(100 * time.Millisecond)
+			}
+			return false
+		}
+	})
+	token, err := f.session("alice", "alice-pw").Get(ctx, project("id-beta"))
+	if logout.Wait(); err != nil || !slices.Contains(f.LiveTokens(), token.ID) {
+		t.Errorf("got %v, %v; want a live token", token, err)
+	}
+}
+
+func TestNewTokenThatKeystoneDoesNotKnowCostsOneLogin(t *testing.T) {
+	f := newFixture(t)
+	var requests atomic.Int32
+	f.Set(func(s *standin.Settings) {
+		s.Intercept = func(w http.ResponseWriter, _ *http.Request) bool {
+			isRescope := requests.Add(1) == 2
+			if isRescope {
+				refuseParent(w)
+			}
+			return isRescope
+		}
+	})
+	if _, err := f.session("alice", "alice-pw").Get(t.Context(), project("id-beta")); !errors.Is(err, auth.ErrTokenRejected) {
+		t.Errorf("got %v, want the refusal", err)
+	}
+	f.sent("password", "token")
+}
+
+func refuseParent(w http.ResponseWriter) {
+	w.WriteHeader(http.StatusNotFound)
+	_, _ = io.WriteString(w, `{"error": {"message": "Failed to validate token"}}`)
 }
 
 func TestRepeatedRefusalPausesLogins(t *testing.T) {

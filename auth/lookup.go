@@ -41,9 +41,9 @@ func newLookup(a *account, req Request) *lookup {
 }
 
 // find takes the cheapest step that gives a token.
-func (l *lookup) find(ctx context.Context, mayLogIn bool) (t *Token, err error) {
+func (l *lookup) find(ctx context.Context, mayLogIn bool) (*Token, error) {
 	defer func() { l.writer.Close() }()
-	if t, err = l.reuse(ctx); t != nil || err != nil {
+	if t, err := l.reuse(ctx); t != nil || err != nil {
 		return t, err
 	}
 	if err := l.openWriter(ctx); err != nil {
@@ -52,22 +52,41 @@ func (l *lookup) find(ctx context.Context, mayLogIn bool) (t *Token, err error) 
 	if l.req.Rejected != "" {
 		l.writer.Replace(l.req.Rejected) // a service's 401 does not prove it dead, so logout must still know it
 	}
-	var parent *Token
+	t, parent, err := l.rescopeOrLogIn(ctx, mayLogIn)
+	if parent != nil && errors.Is(err, keystone.ErrDeadToken) && l.wasLoggedOut(ctx, parent) {
+		t, _, err = l.rescopeOrLogIn(ctx, mayLogIn)
+	}
+	return t, err
+}
+
+// rescopeOrLogIn also returns the login's own token, if there was a login.
+func (l *lookup) rescopeOrLogIn(ctx context.Context, mayLogIn bool) (t, parent *Token, err error) {
 	for parent == nil {
 		if t, err = l.inScopeLock(ctx, func() (*Token, error) { return l.rescope(ctx) }); t != nil || err != nil {
-			return t, err
+			return t, nil, err
 		}
 		if !mayLogIn {
-			return nil, ErrNotApplicable
+			return nil, nil, ErrNotApplicable
 		}
 		if parent, err = (login{l}).run(ctx); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	if l.req.anyScope || l.method.Scoping == Fixed || l.fits(parent) {
-		return parent, nil
+		return parent, parent, nil
 	}
-	return l.inScopeLock(ctx, func() (*Token, error) { return l.exchange(ctx, parent) })
+	t, err = l.inScopeLock(ctx, func() (*Token, error) { return l.exchange(ctx, parent) })
+	return t, parent, err
+}
+
+// wasLoggedOut waits for a logout that is under way, and reports whether the token is then gone.
+func (l *lookup) wasLoggedOut(ctx context.Context, t *Token) bool {
+	unlock, err := l.writer.LockLogout(ctx, l.cloud.Timeout)
+	if err != nil {
+		return false
+	}
+	defer unlock()
+	return !slices.ContainsFunc(l.tokens.All(), func(e *cache.Entry) bool { return e.Token == t.ID })
 }
 
 // reuse returns nil, nil if no cached token will do.

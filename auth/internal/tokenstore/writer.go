@@ -10,7 +10,7 @@ import (
 	"github.com/osc/osc/cache"
 )
 
-var loginKey = cache.NewKey("turn", "login")
+var loginKey, logoutKey = cache.NewKey("turn", "login"), cache.NewKey("turn", "logout")
 
 // A Writer changes a store. Each change is whole, beside any other writer's.
 type Writer struct {
@@ -70,6 +70,11 @@ func (w *Writer) LockScope(ctx context.Context, scope cache.Key, limit time.Dura
 	return unlock, err
 }
 
+// LockLogout waits until nobody else is logging out. After the limit it goes on without the lock.
+func (w *Writer) LockLogout(ctx context.Context, limit time.Duration) (unlock func(), err error) {
+	return w.LockScope(ctx, logoutKey, limit)
+}
+
 // LockRefresh waits until nobody else is using the refresh token. It never goes on without the lock.
 func (w *Writer) LockRefresh(ctx context.Context, limit time.Duration) (unlock func(), err error) {
 	return w.lock(ctx, cache.NewKey("turn", "refresh"), limit, nil)
@@ -99,7 +104,7 @@ func (w *Writer) AwaitRescopes(ctx context.Context, limit time.Duration) error {
 	for key := range w.turns.Range {
 		keys = append(keys, key.(cache.Key))
 	}
-	for _, key := range slices.DeleteFunc(keys, func(key cache.Key) bool { return key == loginKey }) {
+	for _, key := range slices.DeleteFunc(keys, func(key cache.Key) bool { return key == loginKey || key == logoutKey }) {
 		unlock, err := w.LockScope(ctx, key, limit)
 		if err != nil {
 			return err
