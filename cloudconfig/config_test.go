@@ -101,6 +101,20 @@ type memoryProfiles map[string][]byte
 func (m memoryProfiles) Recall(url string) []byte         { return m[url] }
 func (m memoryProfiles) Remember(url string, data []byte) { m[url] = data }
 
+func TestRemoteProfileCannotChangeCacheSettings(t *testing.T) {
+	site := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		_, _ = fmt.Fprint(w, `{"profile": {"auth_url": "https://k.test", "regions": [{"name": "R", "values":
+			{"osc": {"cache": {"auth": false, "encrypt": false, "audit": true, "refresh": true}}}}]}}`)
+	}))
+	defer site.Close()
+	c := configCase{Files: map[string]string{"clouds.yaml": "clouds: {c: {profile: '" + site.URL + "', osc: {cache: {encrypt: true, audit: false, refresh: false}}}}"}}
+	cloud, err := c.resolve(t, Selection{})
+	check(t, err)
+	if want := (CachePolicy{Encrypt: true, NoAudit: true, NoRefresh: true}); cloud.Cache != want {
+		t.Errorf("got %+v, want %+v", cloud.Cache, want)
+	}
+}
+
 func TestRemoteProfileIsKept(t *testing.T) {
 	fetches := 0
 	site := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"runtime"
+	"slices"
 	"strings"
 )
 
@@ -131,10 +133,12 @@ func parseProfile(address string, data []byte) (*layer, error) {
 		return nil, err
 	}
 	// A web site has no say in whom this machine trusts, or in how it keeps tokens.
-	local := append([]string{"cache.auth", "cache.encrypt", "cache.audit"}, tlsKeys...)
-	l.remove(local...)
+	isLocal := func(key string, _ Setting) bool {
+		return strings.HasPrefix(key, "cache.") || slices.Contains(tlsKeys, key)
+	}
+	maps.DeleteFunc(l.settings, isLocal)
 	for _, r := range l.regions {
-		r.values.remove(local...)
+		maps.DeleteFunc(r.values.settings, isLocal)
 	}
 	return l, nil
 }
