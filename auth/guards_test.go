@@ -119,6 +119,36 @@ func TestAnotherPersonsLoginReplacesTheTokens(t *testing.T) {
 	}
 }
 
+// A refreshingBrowser's refresh token gives whoever is sent on the channel, as its sign-in does.
+type refreshingBrowser struct{ browser }
+
+func (b refreshingBrowser) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
+	a.Keep(auth.Grant{Secret: "lasting"})
+	return b.browser.Login(ctx, a)
+}
+
+func (b refreshingBrowser) Refresh(ctx context.Context, a *auth.Attempt, _ auth.Grant) (*auth.Token, error) {
+	return b.browser.Login(ctx, a)
+}
+
+func (refreshingBrowser) Revoke(context.Context, *auth.Attempt, auth.Grant) error { return nil }
+
+func TestRefreshThatGivesAnotherUserLeavesNoToken(t *testing.T) {
+	f, people, ctx := newFixture(t), make(browser, 3), t.Context()
+	for _, who := range []string{"alice", "dora", "alice"} {
+		people <- who
+	}
+	session := f.pluginSession(refreshingBrowser{people})
+	first := must(session.Get(ctx, unscoped))
+	if got := must(session.Get(ctx, auth.Request{Scope: unscoped.Scope, Rejected: first.ID})).User.Name; got != "alice" {
+		t.Errorf("alice's refresh token logged in as %s", got)
+	}
+	must(session.Logout(ctx))
+	if live := f.LiveTokens(); len(live) > 0 {
+		t.Errorf("%d tokens outlived the logout", len(live))
+	}
+}
+
 func TestRescopeThatAnotherPersonsLoginOvertakesIsNotReused(t *testing.T) {
 	f, people, ctx := newFixture(t), make(browser, 2), t.Context()
 	people <- "alice"

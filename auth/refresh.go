@@ -89,6 +89,9 @@ func refresh(ctx context.Context, l login) (*Token, error) {
 		l.keep(t)
 		return t, nil
 	case err == nil, errors.Is(err, ErrNotApplicable):
+		if t != nil {
+			_ = l.keystone.Revoke(ctx, t.ID, "") // another user's, which nobody else has seen
+		}
 		l.tracef("the refresh token no longer serves: dropped")
 		l.writer.SetRefresh(nil)
 	case errors.Is(err, ErrUnavailable):
