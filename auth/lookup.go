@@ -29,6 +29,8 @@ type lookup struct {
 	scope   cloudconfig.Scope // the one that is wanted
 	life    time.Duration
 	started time.Time
+	// localUser is who is logged in at the local Keystone, if this is a remote one and that is known.
+	localUser string
 
 	writer *tokenstore.Writer // nil until something must be written
 	// dead are the tokens that Keystone has called so, and tried the parents that did not serve.
@@ -37,7 +39,11 @@ type lookup struct {
 }
 
 func newLookup(a *account, req Request) *lookup {
-	return &lookup{account: a, req: req, scope: *cmp.Or(req.Scope, &a.cloud.Scope), life: cmp.Or(req.MinLifetime, defaultMinLifetime), started: a.now()}
+	l := &lookup{account: a, req: req, scope: *cmp.Or(req.Scope, &a.cloud.Scope), life: cmp.Or(req.MinLifetime, defaultMinLifetime), started: a.now()}
+	if remote, ok := a.plugin.(*remoteLogin); ok {
+		l.localUser = remote.localUser()
+	}
+	return l
 }
 
 // find takes the cheapest step that gives a token.
@@ -202,6 +208,7 @@ func (l *lookup) exchange(ctx context.Context, parent *Token) (*Token, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.localUser = parent.localUser
 	l.tracef("rescope: %s from token %s, giving token %s", t.Scope(), parent, t)
 	l.writer.PutChild(t.entry(l.labelsOf(t)), append(keysOf(t), l.key()), parent.ID, scopeKey(parent.Scope()))
 	l.audit(cache.Event{Kind: "rescope", Labels: l.labelsOf(t), RequestID: t.requestID})
@@ -297,7 +304,8 @@ func (l *lookup) usable(t *Token) bool {
 }
 
 func (l *lookup) trusts(t *Token) bool {
-	return !l.req.Renew && t.ID != l.req.Rejected && !slices.Contains(l.dead, t.ID) && owns(l.account, t)
+	isOfLocalUser := l.localUser == "" || t.localUser == l.localUser
+	return !l.req.Renew && t.ID != l.req.Rejected && !slices.Contains(l.dead, t.ID) && owns(l.account, t) && isOfLocalUser
 }
 
 // drop forgets a token that Keystone has called dead.

@@ -1,6 +1,7 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -17,6 +18,8 @@ type remoteLogin struct {
 	provider string
 	// address is the remote Keystone's, once a login has told it.
 	address atomic.Pointer[string]
+	// localAccount is the one that Identify last found.
+	localAccount atomic.Pointer[account]
 }
 
 func newRemoteSession(s *Session) (*Session, error) {
@@ -57,16 +60,29 @@ func (r *remoteLogin) Identify(ctx context.Context, _ *Attempt) (Values, error) 
 	if err := local.identify(ctx); err != nil {
 		return nil, err
 	}
+	r.localAccount.Store(local)
 	return Values{
 		"service_provider": r.provider, "username": local.name(),
 		"local_identity": string(local.identity), "local_scope": string(scopeKey(local.cloud.Scope)),
 	}, nil
 }
 
+// localUser returns the id of whoever last logged in locally, or "". It is no part of
+// the identity, because anyone may sign in at a browser, and only their token says who did.
+func (r *remoteLogin) localUser() string {
+	local := r.localAccount.Load()
+	if local == nil || local.cloud.Scope.TrustID != "" { // a trust may stand for another user than its trustee
+		return ""
+	}
+	return cmp.Or(tokenInEntry(local.tokens.Get(unscopedKey())), &Token{}).User.ID
+}
+
 func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 	var provider keystone.ServiceProvider
 	var assertion []byte
+	var localUser string
 	err := r.local.WithToken(ctx, Request{Renew: a.renew}, func(t *Token) (err error) {
+		localUser = t.User.ID
 		if provider, err = r.findProvider(ctx, t); err == nil {
 			assertion, err = provider.Assertion(ctx, r.local.env.keystone, t.ID)
 		}
@@ -86,6 +102,7 @@ func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 	}
 	t, err := a.record(provider.LogIn(ctx, a.inputs.keystone, assertion, a.inputs.title()))
 	if err == nil {
+		t.localUser = localUser
 		r.address.Store(&address)
 	}
 	return t, exported(err)

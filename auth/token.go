@@ -42,6 +42,7 @@ type Token struct {
 	obtained     time.Time
 	requestID    string
 	secretDigest string
+	localUser    string
 }
 
 // Owned is a user or a project, with the domain that it belongs to.
@@ -141,7 +142,7 @@ func (t *Token) userName() string { return cmp.Or(t.User.Name, t.User.ID) }
 
 func (t *Token) entry(labels cache.Labels) *cache.Entry {
 	summary, _ := json.Marshal(t) // strings and booleans cannot fail
-	return &cache.Entry{Token: t.ID, Obtained: t.obtained.UTC(), Expires: t.Expires.UTC(), Labels: labels, Summary: summary, Body: t.body}
+	return &cache.Entry{Token: t.ID, Obtained: t.obtained.UTC(), Expires: t.Expires.UTC(), Labels: labels, LocalUser: t.localUser, Summary: summary, Body: t.body}
 }
 
 // tokenInEntry returns nil for an entry that is missing or unreadable.
@@ -149,7 +150,7 @@ func tokenInEntry(e *cache.Entry) *Token {
 	if e == nil || !keystone.IsTokenText(e.Token) {
 		return nil
 	}
-	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body, secretDigest: e.SecretDigest}
+	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body, secretDigest: e.SecretDigest, localUser: e.LocalUser}
 	if json.Unmarshal(e.Summary, t) != nil {
 		return nil
 	}

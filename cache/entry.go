@@ -24,6 +24,8 @@ type Entry struct {
 	Retired bool `json:"retired,omitempty"`
 	// SecretDigest is 16 bits of a hash of the secret of an application credential that is given by name.
 	SecretDigest string `json:"secret_digest,omitempty"`
+	// LocalUser is set on a remote Keystone's token. It is the id of the user whom the local one vouched for.
+	LocalUser string `json:"local_user,omitempty"`
 	// Summary is the JSON that a hit needs. Body is the rest, as compact JSON;
 	// a hit does not parse it, so its size costs little.
 	Summary json.RawMessage `json:"summary,omitempty"`

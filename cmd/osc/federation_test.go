@@ -75,6 +75,22 @@ func TestTheRemoteTokenLivesAtTheRemoteKeystone(t *testing.T) {
 	k2k.osc("token").exits(2, `did you mean "peer"`)
 }
 
+func TestRemoteTokensFollowWhoeverSignedInLocally(t *testing.T) {
+	u := newUser(t, lab(t)).withBrowser()
+	const login = `auth_url: "https://localhost:25443/v3", identity_provider: corp, protocol: mapped, project_name: alpha`
+	u.secure("sso: {auth: {"+login+"}}", "far: {auth: {"+login+"}, cacert: "+labDir+"/ca.crt, service_provider: peer, remote_project_name: alpha}")
+	for i, who := range []string{"dora", "alice"} {
+		term := u.cloud("sso").atTerminal("xterm", "auth token --renew")
+		signIn(t, u.opened(i+1), who, "Signed in")
+		term.wait().ok()
+		for _, project := range []string{"alpha", "beta"} {
+			show := "auth show -o json --os-project-name " + project
+			equal(t, "the remote user", u.cloud("far").osc(show).ok().field("token.user.name"), who)
+			u.cloud("far").osc(show).ok().sent()
+		}
+	}
+}
+
 func TestAnotherCertificateIsAnotherIdentity(t *testing.T) {
 	u := newUser(t, lab(t)).cloud("x509")
 	u.secure("x509: {cert: ~/me.pem, key: ~/me.pem}")
