@@ -53,6 +53,9 @@ func TestCacheWithoutFlock(t *testing.T) {
 		check(t, os.Symlink("4194303@"+host, must(filepath.Glob(u.path(".osc/v1/*")))[0]+"/write.lock.held")) // of a process that was killed
 		u.sh(osc + "auth token --os-project-name beta").ok().quiet()
 		u.sh(osc + "auth logout").ok().prints("revoked 3")
+		for _, command := range []string{"start", "status", "serve"} {
+			u.sh(osc+"agent "+command).exits(1, "set OSC_CACHE_DIR to a local folder")
+		}
 	}
 }
 

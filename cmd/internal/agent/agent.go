@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -58,7 +59,15 @@ func (d Dir) isLocked() (bool, error) {
 	lock := flock.New(d.path("lock"))
 	defer lock.Close()
 	free, err := lock.TryRLock()
-	return !free, err
+	return !free, d.explainLock(err)
+}
+
+// explainLock is for a file system with no flock, as some shared home folders are.
+func (d Dir) explainLock(err error) error {
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK) {
+		return fmt.Errorf("the agent needs file locks, and %s has none; set OSC_CACHE_DIR to a local folder", d)
+	}
+	return err
 }
 
 // Status also makes the agent catch up with the user's files.
@@ -126,7 +135,7 @@ func (d Dir) Start(ctx context.Context, environ []string) (*Status, error) {
 	starting := flock.New(d.path("start.lock"))
 	defer starting.Close()
 	if err := await(ctx, starting.TryLock); err != nil {
-		return nil, err
+		return nil, d.explainLock(err)
 	}
 	status, err := d.Status(ctx)
 	if !errors.Is(err, ErrNotRunning) {

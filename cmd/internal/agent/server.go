@@ -23,7 +23,7 @@ func (d Dir) Lock(ctx context.Context) (release func(), err error) {
 	if _, err := lock.TryLockContext(ctx, retryEvery); errors.Is(err, context.DeadlineExceeded) {
 		return nil, errors.New("an agent is running already")
 	} else if err != nil {
-		return nil, err
+		return nil, d.explainLock(err)
 	}
 	_ = os.Remove(d.path("contact")) // a killed agent's
 	return func() {
