@@ -68,8 +68,11 @@ func findPlugin(opts Options, name string) (Plugin, error) {
 // warnOfUnusedCredential is for a cloud that holds two, and does not say which is meant.
 func warnOfUnusedCredential(e *environment, chosen string) {
 	for _, key := range []string{"application_credential_id", "application_credential_name", "token", "access_token"} {
-		plugin := builtin(e.opts, chosen)
-		if s := e.cloud.Setting(key); s.Value != "" && plugin != nil && !slices.ContainsFunc(plugin.Describe().Fields, func(f Field) bool { return f.Name == key }) {
+		s := e.cloud.Setting(key)
+		if s.Value == "" {
+			continue
+		}
+		if plugin := builtin(e.opts, chosen); plugin != nil && !slices.ContainsFunc(plugin.Describe().Fields, func(f Field) bool { return f.Name == key }) {
 			e.warnings = append(e.warnings, &cloudconfig.Error{Source: s.Source, Message: key + " is ignored, since the method is " + chosen, Hint: "set auth_type to say which is meant"})
 		}
 	}

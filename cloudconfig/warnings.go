@@ -41,7 +41,7 @@ func (l *layer) ineffective(scope Scope) []*Error {
 		"domain_id": scope.Domain == Ref{}, "domain_name": scope.Domain == Ref{}, "project_id": scope.Unscoped, "project_name": scope.Unscoped,
 	}
 	for _, key := range targetKeys {
-		if lost[key] {
+		if lost[key] && l.hasAny(key) {
 			warn(key, "since the scope is "+scope.String(), "keep only one scope")
 		}
 	}

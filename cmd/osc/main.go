@@ -1,3 +1,6 @@
+// Watching for a new CPU limit costs a little at every start, and osc has no use for it.
+//go:debug updatemaxprocs=0
+
 // Command osc logs in to OpenStack clouds, and keeps the tokens for every project and tool.
 package main
 

@@ -16,7 +16,7 @@ func (b *bench) agent() {
 	b.run(osc + "start")
 	defer b.run(osc + "stop")
 	t := b.compare(20, 10, osc+"start", hit)
-	row("`agent start` with one running, against a hit", "", fmt.Sprintf("%.2fx", t[0]/t[1]), true, t...)
+	ratio("`agent start` with one running, against a hit", t[0], t[1])
 
 	var status struct {
 		PID  int

@@ -44,10 +44,14 @@ func main() {
 func (b *bench) hits() {
 	b.run(hit)
 	b.write("keyring.yaml", b.clouds+"cache: {auth: true}\n")
-	t := b.compare(30, 40, "empty", "linked", hit, "osc exec -- true")
+	const noFile = "OS_CLIENT_CONFIG_FILE=/dev/null OS_CLOUD= OS_AUTH_URL=" + keystone + " OS_USERNAME=alice OS_PASSWORD=alice-pw " +
+		"OS_USER_DOMAIN_NAME=Default OS_PROJECT_NAME=alpha OS_PROJECT_DOMAIN_NAME=Default " + hit
+	t := b.compare(30, 40, "empty", "linked", hit, "osc exec -- true", noFile, "osc version")
 	atMost("hit, against an empty Go program", 2, t[2], t[0])
 	atMost("hit, against the libraries alone", 1.25, t[2], t[1])
-	row("the libraries alone, against an empty Go program", "", fmt.Sprintf("%.2fx", t[1]/t[0]), true, t[1], t[0])
+	ratio("hit from variables, with no clouds.yaml, against the libraries alone", t[4], t[1])
+	ratio("`osc version`, against the libraries alone", t[5], t[1])
+	ratio("the libraries alone, against an empty Go program", t[1], t[0])
 	atMost("`osc exec -- true`, against a hit", 3, t[3], t[2])
 	for _, c := range []struct{ name, file string }{{"without", "clouds.yaml"}, {"with", "keyring.yaml"}} {
 		openstack := "OS_CLIENT_CONFIG_FILE=" + c.file + " openstack token issue"
@@ -57,9 +61,9 @@ func (b *bench) hits() {
 		for range 8 {
 			hits, theirs = append(hits, b.compare(1, 50, hit)...), append(theirs, b.compare(1, 1, openstack)...)
 		}
-		ratio := median(theirs) / median(hits)
+		times := median(theirs) / median(hits)
 		row(fmt.Sprintf("`openstack token issue` %s its keyring cache (%d requests), against a hit", c.name, requests),
-			"at least 300x", fmt.Sprintf("%.0fx", ratio), ratio >= 300, median(theirs), median(hits))
+			"at least 300x", fmt.Sprintf("%.0fx", times), times >= 300, median(theirs), median(hits))
 	}
 	b.memory("hit, peak memory", 15, hit)
 }

@@ -113,6 +113,11 @@ func atMost(name string, limit, ours, theirs float64) {
 	row(name, fmt.Sprintf("at most %gx", limit), fmt.Sprintf("%.2fx", ours/theirs), ours/theirs <= limit, ours, theirs)
 }
 
+// ratio prints a figure that has no target.
+func ratio(name string, ours, theirs float64) {
+	row(name, "", fmt.Sprintf("%.2fx", ours/theirs), true, ours, theirs)
+}
+
 func row(name, target, measured string, met bool, seconds ...float64) {
 	verdict := "met"
 	if target == "" {

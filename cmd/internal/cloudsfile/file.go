@@ -32,7 +32,7 @@ func Entry(settings map[string]string) *yaml.Node {
 				value.Content = append(value.Content, scalar(strings.TrimSpace(method)))
 			}
 		}
-		if slices.Contains(outsideAuth, key) || cloudconfig.IsServiceKey(key) {
+		if slices.Contains(strings.Fields(outsideAuth), key) || cloudconfig.IsServiceKey(key) {
 			rest = append(rest, scalar(key), value)
 		} else {
 			login.Content = append(login.Content, scalar(key), value)
@@ -43,8 +43,8 @@ func Entry(settings map[string]string) *yaml.Node {
 	return entry
 }
 
-var outsideAuth = strings.Fields(`auth_type profile region_name interface verify cacert cert key api_timeout
-	service_provider remote_project_id remote_project_name remote_project_domain_id remote_project_domain_name`)
+const outsideAuth = `auth_type profile region_name interface verify cacert cert key api_timeout
+	service_provider remote_project_id remote_project_name remote_project_domain_id remote_project_domain_name`
 
 // Document returns a clouds.yaml with one cloud.
 func Document(name string, entry *yaml.Node) *yaml.Node {

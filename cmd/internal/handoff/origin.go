@@ -44,7 +44,7 @@ func (s Source) Origin(session *auth.Session, t *auth.Token) *cloudconfig.Origin
 // compete or give a secret away, and those of an earlier hand-off. A key that
 // was given as text stays, since it cannot be printed again.
 func (s Source) Leftovers(ours Vars) []string {
-	names := slices.Concat(usualLeftovers, s.Config.HandedOff())
+	names := slices.Concat(strings.Fields(usualLeftovers), s.Config.HandedOff())
 	for name := range s.Inherited {
 		if key, ok := strings.CutPrefix(name, "OS_"); name == originVar || ok && s.Keys.competes(cloudconfig.CanonicalKey(key)) {
 			names = append(names, name)

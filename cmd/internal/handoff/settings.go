@@ -13,9 +13,9 @@ import (
 type settings map[string]*yaml.Node
 
 // sdkKeys are openstacksdk's own, and hold no secret even in secure.yaml.
-var sdkKeys = strings.Fields(`image_format image_api_use_tasks disable_vendor_agent floating_ip_source secgroup_source networks
+const sdkKeys = `image_format image_api_use_tasks disable_vendor_agent floating_ip_source secgroup_source networks
 	external_network internal_network use_external_network use_internal_network private force_ipv4 prefer_ipv6
-	requires_floating_ip rate_limit concurrency connect_retries status_code_retries log_file log_level logging`)
+	requires_floating_ip rate_limit concurrency connect_retries status_code_retries log_file log_level logging`
 
 func text(value string) *yaml.Node {
 	return &yaml.Node{Kind: yaml.ScalarNode, Style: yaml.DoubleQuotedStyle, Value: value}
@@ -33,7 +33,7 @@ func (h *Handoff) settingsOf(cloud *cloudconfig.Cloud) settings {
 		case key == "profile" && !h.tool.usesGophercloud && strings.HasPrefix(cloud.Setting("auth_url").Source, "built-in"):
 			s[key] = w.Value // openstacksdk knows more of that provider than osc does
 		case ours, cloudconfig.IsServiceKey(key), w.InAuth:
-		case looksSecret(key), w.Secure && !slices.Contains(sdkKeys, key):
+		case looksSecret(key), w.Secure && !slices.Contains(strings.Fields(sdkKeys), key):
 			h.tracef("cloud %s: %s is left out, since it may be a secret", cloud.Name, w.Key)
 		default:
 			s[w.Key] = withoutSecrets(w.Value)
