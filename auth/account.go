@@ -40,8 +40,8 @@ func newAccount(e *environment, plugin Plugin, isLast bool) *account {
 	return &account{environment: e, plugin: plugin, method: plugin.Describe(), isLast: isLast, identifying: tokenstore.NewMutex()}
 }
 
-// atPresent returns the account itself, or a new one if an [Identifier] now finds someone else.
-func (a *account) atPresent(ctx context.Context) *account {
+// identifyAgain returns the account itself, or a new one if an [Identifier] now finds someone else.
+func (a *account) identifyAgain(ctx context.Context) *account {
 	plugin, ok := a.plugin.(Identifier)
 	if !ok {
 		return a
@@ -140,7 +140,7 @@ func (a *account) explained(err error) error {
 	if errors.Is(err, tokenstore.ErrBusy) {
 		return errorf(nil, "another process has been logging in to %s for %s; finish or stop it", a.title(), tokenstore.MaxLoginWait)
 	}
-	return exported(err)
+	return publicError(err)
 }
 
 // purge forgets those of the account's own tokens that match.

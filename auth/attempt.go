@@ -64,7 +64,7 @@ func (a *Attempt) Receive(client *http.Client, req *http.Request, credential str
 		return nil, cmp.Or[error](req.Context().Err(), Unreachable(req.URL.Host, err))
 	}
 	t, err := a.record(a.inputs.keystone.Receive(resp, credential, a.inputs.secrets))
-	return t, exported(err)
+	return t, publicError(err)
 }
 
 // Notify tells the person something.
@@ -94,14 +94,14 @@ func (a *Attempt) Keep(grant Grant) {
 // Validate checks a token with Keystone, and returns what it grants.
 func (a *Attempt) Validate(ctx context.Context, token string) (*Token, error) {
 	t, err := a.record(a.inputs.keystone.Validate(ctx, token))
-	return t, exported(err)
+	return t, publicError(err)
 }
 
 // Federate trades an identity provider's access token for an unscoped token.
 func (a *Attempt) Federate(ctx context.Context, provider, protocol, accessToken string) (*Token, error) {
 	a.inputs.secrets = append(a.inputs.secrets, accessToken)
 	t, err := a.record(a.inputs.keystone.Federate(ctx, provider, protocol, accessToken, a.inputs.secrets))
-	return t, exported(err)
+	return t, publicError(err)
 }
 
 // Send logs in with a ready-made "identity" object, and answers a receipt if one comes.
@@ -115,7 +115,7 @@ func (a *Attempt) Send(ctx context.Context, identity json.RawMessage) (*Token, e
 	return p.withFreshReceipt(func() (*Token, error) {
 		t, err := p.send(ctx, keystone.Login{Identity: identity, Resend: keystone.ResendNever}, secrets)
 		if err != nil {
-			return p.goOn(ctx, err, nil)
+			return p.afterFailure(ctx, err, nil)
 		}
 		return t, nil
 	})
@@ -184,7 +184,7 @@ func (a *Attempt) callPlugin(ctx context.Context) (*Token, error) {
 		known.Hint = cmp.Or(in.suspicion(in.method.Fields), known.Hint)
 	}
 	if errors.Is(err, ErrRefused) && len(secrets) > 1 && !a.proved && !a.metPerson && !hasCode {
-		in.throttle.Refuse(secrets, notAgain(a.masked(err)))
+		in.throttle.Refuse(secrets, heldBackError(a.masked(err)))
 	}
 	return t, err
 }

@@ -91,13 +91,13 @@ func (e *ScopeError) Unwrap() error { return ErrRefused }
 func Unreachable(host string, err error) *Error {
 	known, ok := errors.AsType[*Error](err)
 	if !ok {
-		known, _ = errors.AsType[*Error](exported(keystone.Unreachable(host, err)))
+		known, _ = errors.AsType[*Error](publicError(keystone.Unreachable(host, err)))
 	}
 	return known
 }
 
-// exported turns an error of the wire client into an [Error], and leaves any other as it is.
-func exported(err error) error {
+// publicError turns an error of the wire client into an [Error], and leaves any other as it is.
+func publicError(err error) error {
 	wire, ok := errors.AsType[*keystone.Error](err)
 	if !ok {
 		return err
@@ -121,7 +121,7 @@ func requestIDOf(err error) string {
 	return ""
 }
 
-// notAgain is the error for a secret that is held back, because of an earlier refusal.
-func notAgain(refusal error) error {
+// heldBackError is the error for a secret that is held back, because of an earlier refusal.
+func heldBackError(refusal error) error {
 	return errorf(ErrRefused, "%v (not sent again until it changes)", refusal).withHint("correct it, then log in anew with `osc auth login`")
 }

@@ -62,7 +62,7 @@ func recordFailure(a *account, w *tokenstore.Writer, err error, allConfigured bo
 		return
 	}
 	failure.Tag = settingsDigest(a, failure.Outcome)
-	if known, ok := errors.AsType[*Error](exported(err)); ok {
+	if known, ok := errors.AsType[*Error](publicError(err)); ok {
 		failure.Hint = known.Hint
 	}
 	if last := lastFailure(a, refused); last != nil && failure.Outcome == refused && allConfigured {

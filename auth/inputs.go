@@ -114,7 +114,7 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 	in.searched[f.Name] = true
 	if helper := in.opts.Helper; helper != nil {
 		if value, err := helper(ctx, f); value != "" || err != nil {
-			return in.from("the auth helper", f, value), err
+			return in.noteSuspect("the auth helper", f, value), err
 		}
 	}
 	switch {
@@ -123,11 +123,11 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 	case f.OneTime || f.Identity:
 		return "", nil
 	}
-	return in.from("the keyring", f, in.keyringSecret(ctx, in.keyringAccount(f.Name))), ctx.Err()
+	return in.noteSuspect("the keyring", f, in.keyringSecret(ctx, in.keyringAccount(f.Name))), ctx.Err()
 }
 
-// from notes anything odd in a value that is not configured, and returns the value.
-func (in *inputs) from(source string, f Field, value string) string {
+// noteSuspect notes anything odd in a value that is not configured, and returns the value.
+func (in *inputs) noteSuspect(source string, f Field, value string) string {
 	if value != "" {
 		in.suspects[f.Name] = cloudconfig.Setting{Key: f.Name, Value: cloudconfig.Clean(f.Name, value), Source: source}.Suspect()
 	}
@@ -176,7 +176,7 @@ func (in *inputs) ask(ctx context.Context, f Field, mayAsk bool) (string, error)
 	}
 	in.typed[f.Name] = true
 	answer, err := in.person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
-	return in.from("the prompt", f, answer), err
+	return in.noteSuspect("the prompt", f, answer), err
 }
 
 // orNotApplicable lets the next method try when this one lacks something and has sent nothing.

@@ -18,7 +18,7 @@ func changePassword(ctx context.Context, a *account, old, next string) (inKeyrin
 		err = a.keystone.ChangePassword(ctx, userID, old, next)
 	}
 	if err != nil {
-		return false, exported(err)
+		return false, publicError(err)
 	}
 	// Keystone also revokes what it issues in the rest of this second.
 	defer time.Sleep(time.Second)
@@ -46,7 +46,7 @@ func findUserID(ctx context.Context, a *account, old string) (string, error) {
 	if !ok {
 		return "", &cloudconfig.Error{Message: "the password method is not among the plugins"}
 	}
-	p.values["password"], p.secrets = p.from("what was given", Field{Name: "password"}, old), []string{old}
+	p.values["password"], p.secrets = p.noteSuspect("what was given", Field{Name: "password"}, old), []string{old}
 	factors := []factor{password}
 	t, err := attempt.post(ctx, keystone.Login{Identity: p.identityOf(factors), Resend: keystone.ResendIfUnjudged})
 	receipt, isReceipt := errors.AsType[*keystone.Receipt](err)

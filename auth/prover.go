@@ -37,7 +37,7 @@ func (p *prover) withFreshReceipt(logIn func() (*Token, error)) (*Token, error) 
 		maps.DeleteFunc(p.searched, func(name string, _ bool) bool { return p.values[name] == "" })
 		t, err = logIn()
 	}
-	return t, exported(err)
+	return t, publicError(err)
 }
 
 // send makes a request, unless its secrets have been refused before.
@@ -76,16 +76,16 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 			return t, nil
 		case isReceipt && retypedAlike && len(heldBack) > 0:
 			err := p.refusal(&keystone.Error{}, heldBack) // what was typed was right all along
-			p.throttle.Refuse(p.lastingSecrets(fieldsOf(heldBack)), notAgain(err))
+			p.throttle.Refuse(p.lastingSecrets(fieldsOf(heldBack)), heldBackError(err))
 			return nil, err
 		case !errors.Is(err, keystone.ErrWrongSecret):
-			return p.goOn(ctx, err, factors)
+			return p.afterFailure(ctx, err, factors)
 		}
 		// Keystone does not say which factor was wrong. What was typed goes
 		// again alone, so that a configured password is not tried over and over.
 		again, others := p.forgetForRetry(factors)
 		if len(again) == 0 || try == maxTyped {
-			return p.goOn(ctx, err, factors)
+			return p.afterFailure(ctx, err, factors)
 		}
 		if len(others) > 0 {
 			p.throttle.Refuse(secrets, nil) // which of them was wrong is still to be seen
@@ -98,8 +98,8 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 	}
 }
 
-// goOn follows a login that gave no token: it answers a receipt, and explains a refusal.
-func (p *prover) goOn(ctx context.Context, err error, sent []factor) (*Token, error) {
+// afterFailure follows a login that gave no token: it answers a receipt, and explains a refusal.
+func (p *prover) afterFailure(ctx context.Context, err error, sent []factor) (*Token, error) {
 	if receipt, ok := errors.AsType[*keystone.Receipt](err); ok {
 		return p.answer(ctx, receipt)
 	}

@@ -31,7 +31,7 @@ func newRemoteSession(s *Session) (*Session, error) {
 	}
 	login := &remoteLogin{local: s.local, provider: s.env.configured("service_provider")}
 	s.accounts = []*account{newAccount(s.env, login, true)}
-	s.env.keystone.Locate = func() string { return login.locate(s.latest()[0]) }
+	s.env.keystone.Locate = func() string { return login.locate(s.lastAccounts()[0]) }
 	return s, nil
 }
 
@@ -56,7 +56,7 @@ func (*remoteLogin) Describe() Method { return Method{Name: "k2k"} }
 
 // Identify includes the local scope, since the remote mapping may depend on its project and roles.
 func (r *remoteLogin) Identify(ctx context.Context, _ *Attempt) (Values, error) {
-	local := currentOf(ctx, r.local.present(ctx))
+	local := firstApplicable(ctx, r.local.currentAccounts(ctx))
 	if err := local.identify(ctx); err != nil {
 		return nil, err
 	}
@@ -86,7 +86,7 @@ func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 		if provider, err = r.findProvider(ctx, t); err == nil {
 			assertion, err = provider.Assertion(ctx, r.local.env.keystone, t.ID)
 		}
-		return exported(err)
+		return publicError(err)
 	})
 	if scope, ok := errors.AsType[*ScopeError](err); ok { // whose hints would be for the flags, which choose the remote project
 		return nil, errorf(ErrRefused, "at the local Keystone, %v", scope).withHint("check project_name and its domain")
@@ -105,7 +105,7 @@ func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 		t.localUser = localUser
 		r.address.Store(&address)
 	}
-	return t, exported(err)
+	return t, publicError(err)
 }
 
 func (r *remoteLogin) findProvider(ctx context.Context, t *Token) (keystone.ServiceProvider, error) {

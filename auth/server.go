@@ -21,5 +21,5 @@ type ServerInfo struct {
 // CheckServer is osc's own plumbing. It sends no credentials, and fails as a login would.
 func CheckServer(ctx context.Context, cloud *cloudconfig.Cloud) (ServerInfo, error) {
 	info, err := keystone.Probe(ctx, newEnvironment(cloud, Options{}, time.Now).keystone)
-	return ServerInfo(info), exported(err)
+	return ServerInfo(info), publicError(err)
 }

@@ -73,7 +73,7 @@ func (s *Session) Cloud() *cloudconfig.Cloud {
 
 // Methods returns the login methods that the session tries, in order.
 func (s *Session) Methods() []Method {
-	accounts := cmp.Or(s.local, s).latest()
+	accounts := cmp.Or(s.local, s).lastAccounts()
 	methods := make([]Method, len(accounts))
 	for i, a := range accounts {
 		if methods[i] = a.method; s.local != nil {
@@ -96,8 +96,8 @@ func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
 	// A method that did not apply is not run again while a later one has tokens,
 	// and under `osc run` the front may have a token that cannot be had here.
 	front, password := s.env.cloud.Front()
-	accounts := s.present(ctx)
-	if current := currentOf(ctx, accounts); !req.Renew && (current != accounts[0] || front != "") {
+	accounts := s.currentAccounts(ctx)
+	if current := firstApplicable(ctx, accounts); !req.Renew && (current != accounts[0] || front != "") {
 		if t, err := current.get(ctx, req, withoutLogin); !errors.Is(err, ErrNotApplicable) {
 			return t, err
 		}
@@ -136,7 +136,7 @@ func (s *Session) WithToken(ctx context.Context, req Request, use func(*Token) e
 
 // Status looks at the cache, and makes no request.
 func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
-	a := currentOf(ctx, s.present(ctx))
+	a := firstApplicable(ctx, s.currentAccounts(ctx))
 	if err := a.identify(ctx); err != nil {
 		return nil, err
 	}
@@ -163,7 +163,7 @@ func (s *Session) Projects(ctx context.Context, req Request) (projects []Project
 	req.anyScope, req.Validate = true, false // the call itself validates
 	err = s.WithToken(ctx, req, func(t *Token) error {
 		projects, _, err = listProjects(ctx, s.env.keystone, t)
-		return exported(err)
+		return publicError(err)
 	})
 	return projects, err
 }
@@ -181,7 +181,7 @@ func (s *Session) Transport() (http.RoundTripper, error) { return s.env.keystone
 // CallIdentity calls the Identity API with a token. The path is relative to
 // /v3; in, if not nil, is sent as JSON, and the reply is decoded into out.
 func (s *Session) CallIdentity(ctx context.Context, t *Token, method, path string, in, out any) error {
-	return exported(callIdentity(ctx, s.env.keystone, t, method, path, in, out))
+	return publicError(callIdentity(ctx, s.env.keystone, t, method, path, in, out))
 }
 
 // Logout revokes every live token that was obtained for the session's
@@ -193,7 +193,7 @@ func (s *Session) Logout(ctx context.Context) (Farewell, error) {
 	for _, a := range accounts {
 		err = cmp.Or(err, logOut(ctx, a, &farewell))
 	}
-	return farewell, exported(err)
+	return farewell, publicError(err)
 }
 
 // Purge forgets the tokens of the session's identities that match, without
@@ -230,7 +230,7 @@ func (s *Session) ChangePassword(ctx context.Context, old, next string) (inKeyri
 }
 
 func (s *Session) passwordAccount(ctx context.Context) (*account, error) {
-	for _, a := range s.latest() {
+	for _, a := range s.lastAccounts() {
 		if a.method.Answers("password") || a.method.Answers("multifactor") {
 			return a, a.identify(ctx)
 		}
@@ -246,25 +246,25 @@ func (s *Session) Exchangeable(ctx context.Context, t *Token) bool {
 
 // Identity is osc's own plumbing. It returns the cache's name for whoever the session logs in as.
 func (s *Session) Identity(ctx context.Context) (cache.Key, error) {
-	a := currentOf(ctx, s.present(ctx))
+	a := firstApplicable(ctx, s.currentAccounts(ctx))
 	if err := a.identify(ctx); err != nil {
 		return "", err
 	}
 	return a.identity, nil
 }
 
-// latest returns the accounts as they were last seen.
-func (s *Session) latest() []*account {
+// lastAccounts returns the accounts as they were last seen.
+func (s *Session) lastAccounts() []*account {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return slices.Clone(s.accounts)
 }
 
-// present returns the accounts of whoever would log in now.
-func (s *Session) present(ctx context.Context) []*account {
-	accounts := s.latest()
+// currentAccounts returns the accounts of whoever would log in now.
+func (s *Session) currentAccounts(ctx context.Context) []*account {
+	accounts := s.lastAccounts()
 	for i, seen := range accounts {
-		if now := seen.atPresent(ctx); now != seen {
+		if now := seen.identifyAgain(ctx); now != seen {
 			s.mu.Lock()
 			if kept := s.accounts[i]; kept != seen && now.notFound == nil && maps.Equal(kept.found, now.found) {
 				now = kept // another goroutine has found the same
@@ -276,8 +276,8 @@ func (s *Session) present(ctx context.Context) []*account {
 	return accounts
 }
 
-// currentOf returns the first method that is not known to be inapplicable.
-func currentOf(ctx context.Context, accounts []*account) *account {
+// firstApplicable returns the first method that is not known to be inapplicable.
+func firstApplicable(ctx context.Context, accounts []*account) *account {
 	for _, a := range accounts[:len(accounts)-1] {
 		if !a.wasSkipped(ctx) {
 			return a
@@ -289,7 +289,7 @@ func currentOf(ctx context.Context, accounts []*account) *account {
 // knownAccounts returns the accounts whose identity can be told.
 func (s *Session) knownAccounts(ctx context.Context) ([]*account, error) {
 	var accounts []*account
-	for _, a := range s.present(ctx) {
+	for _, a := range s.currentAccounts(ctx) {
 		switch err := a.identify(ctx); {
 		case err == nil:
 			accounts = append(accounts, a)

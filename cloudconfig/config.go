@@ -155,7 +155,7 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 	if err := cloud.interpret(merged, c.env); err != nil {
 		return nil, err
 	}
-	if err := c.checkSecretsStayHome(ctx, cloud, sel); err != nil {
+	if err := c.checkWorkDirFile(ctx, cloud, sel); err != nil {
 		return nil, err
 	}
 	return cloud, nil

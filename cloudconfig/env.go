@@ -30,7 +30,7 @@ func newEnvironment(environ []string) environment {
 		}
 		env[name] = value
 	}
-	env.undoLoader()
+	env.removeLoaderMarks()
 	return env
 }
 

@@ -134,7 +134,7 @@ func (o *Origin) setSince(env environment, name string) bool {
 	return env[name] != "" && !o.gave(env, name)
 }
 
-func (o *Origin) takeBack(env environment, names ...string) {
+func (o *Origin) unset(env environment, names ...string) {
 	for _, name := range names {
 		if o.gave(env, name) {
 			delete(env, name)
@@ -152,7 +152,7 @@ func seeThrough(inherited environment, opts Options) (environment, Origin) {
 	}
 	env, nothing := maps.Clone(inherited), Origin{NoCache: o.NoCache}
 	if o.isOverwritten(env) {
-		o.takeBackLogin(env)
+		o.unsetLogin(env)
 		return env, nothing
 	}
 	o.followScopeVariables(env)
@@ -162,7 +162,7 @@ func seeThrough(inherited environment, opts Options) (environment, Origin) {
 	if o.Opaque && isOurs && !newConfig {
 		return env, nothing
 	}
-	o.takeBack(env, slices.Collect(maps.Keys(o.Given))...)
+	o.unset(env, slices.Collect(maps.Keys(o.Given))...)
 	if newConfig {
 		// The name only chooses among the new file's clouds, if it is one of them.
 		nothing.Cloud = o.Cloud
@@ -190,21 +190,21 @@ func (o *Origin) isOverwritten(env environment) bool {
 	})
 }
 
-// takeBackLogin removes what would mix the handed-off login into the one that was set over it.
-func (o *Origin) takeBackLogin(env environment) {
+// unsetLogin removes what would mix the handed-off login into the one that was set over it.
+func (o *Origin) unsetLogin(env environment) {
 	if o.setSince(env, "OS_USERNAME") || o.setSince(env, "OS_APPLICATION_CREDENTIAL_ID") || o.setSince(env, "OS_PASSWORD") {
-		o.takeBack(env, "OS_AUTH_TYPE", "OS_TOKEN", "OS_AUTH_TOKEN", "OS_USER_ID", "OS_USERID", "OS_PASSWORD", "OS_DOMAIN_ID", "OS_DOMAIN_NAME")
+		o.unset(env, "OS_AUTH_TYPE", "OS_TOKEN", "OS_AUTH_TOKEN", "OS_USER_ID", "OS_USERID", "OS_PASSWORD", "OS_DOMAIN_ID", "OS_DOMAIN_NAME")
 		if env["OS_PROJECT_NAME"]+env["OS_APPLICATION_CREDENTIAL_ID"] != "" {
-			o.takeBack(env, "OS_PROJECT_ID")
+			o.unset(env, "OS_PROJECT_ID")
 		}
 	}
 	if o.setSince(env, "OS_APPLICATION_CREDENTIAL_ID") {
-		o.takeBack(env, "OS_USERNAME", "OS_PROJECT_NAME")
+		o.unset(env, "OS_USERNAME", "OS_PROJECT_NAME")
 	}
 	if !o.gave(env, "OS_AUTH_URL") { // another cloud's token must not go to this one's endpoints
 		for name := range o.Given {
 			if IsServiceKey(CanonicalKey(strings.TrimPrefix(name, "OS_"))) || name == "OS_INSECURE" {
-				o.takeBack(env, name)
+				o.unset(env, name)
 			}
 		}
 	}

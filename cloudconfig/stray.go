@@ -55,9 +55,9 @@ func Clean(key, value string) string {
 	return value
 }
 
-// undoLoader removes what has been added to every variable alike, passwords
+// removeLoaderMarks removes what has been added to every variable alike, passwords
 // included: carriage returns by an openrc from Windows, or quotes by `docker --env-file`.
-func (env environment) undoLoader() {
+func (env environment) removeLoaderMarks() {
 	hasReturns := slices.ContainsFunc([]string{"OS_AUTH_URL", "OS_CLOUD", "OS_USERNAME"}, func(name string) bool { return strings.HasSuffix(env[name], "\r") })
 	hasQuotes := slices.ContainsFunc([]string{"OS_AUTH_URL", "OS_CLOUD"}, func(name string) bool {
 		_, quoted := unquote(strings.TrimSuffix(env[name], "\r"), quotePairs[:2])

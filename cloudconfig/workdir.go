@@ -11,37 +11,37 @@ import (
 // destinationKeys are the addresses, beside auth_url, that a secret may be sent to.
 var destinationKeys = []string{"discovery_endpoint", "access_token_endpoint", "device_authorization_endpoint", "identity_provider_url", "oauth2_endpoint"}
 
-// checkSecretsStayHome refuses a cloud where a file that was merely found in the
+// checkWorkDirFile refuses a cloud where a file that was merely found in the
 // working directory, as in a cloned repository, sends a secret from another
 // folder to a server that this folder does not give the cloud.
-func (c *Config) checkSecretsStayHome(ctx context.Context, cloud *Cloud, sel Selection) error {
-	stranger := c.strangerIn(cloud)
-	if stranger == nil {
+func (c *Config) checkWorkDirFile(ctx context.Context, cloud *Cloud, sel Selection) error {
+	workDirFile := c.workDirFileOf(cloud)
+	if workDirFile == nil {
 		return nil
 	}
-	checked := map[string]bool{filepath.Dir(stranger.path): true}
+	checked := map[string]bool{filepath.Dir(workDirFile.path): true}
 	for _, secret := range cloud.Settings() {
 		if secret.file == nil || !mayBeSecret(secret) || checked[filepath.Dir(secret.file.path)] {
 			continue
 		}
 		dir := filepath.Dir(secret.file.path)
 		checked[dir] = true
-		homes := c.cloudsAtHome(ctx, dir, cloud.Name, sel)
+		homes := c.cloudsFromFolder(ctx, dir, cloud.Name, sel)
 		if len(homes) == 0 || slices.ContainsFunc(homes, func(home *Cloud) bool { return sendsToSameServers(cloud, home) }) {
 			continue
 		}
 		return &Error{
-			Source: stranger.path,
+			Source: workDirFile.path,
 			Message: fmt.Sprintf("it would send the %s at %s to another server than %s gives cloud %q",
 				secret.Key, secret.Source, homes[0].settings["auth_url"].Source, cloud.Name),
-			Hint: fmt.Sprintf("if you trust it, name it: --os-client-%s-file; otherwise leave this directory", map[bool]string{false: "config", true: "secure"}[stranger.kind == "secure"]),
+			Hint: fmt.Sprintf("if you trust it, name it: --os-client-%s-file; otherwise leave this directory", map[bool]string{false: "config", true: "secure"}[workDirFile.kind == "secure"]),
 		}
 	}
 	return nil
 }
 
-// strangerIn returns the file from the working directory that most likely chose the cloud's server, or nil.
-func (c *Config) strangerIn(cloud *Cloud) *file {
+// workDirFileOf returns the file from the working directory that most likely chose the cloud's server, or nil.
+func (c *Config) workDirFileOf(cloud *Cloud) *file {
 	for _, key := range append([]string{"auth_url"}, destinationKeys...) {
 		if f := cloud.settings[key].file; f != nil && f.unnamed {
 			return f
@@ -59,8 +59,8 @@ func mayBeSecret(s Setting) bool {
 		!isKnown(s.Key) && !slices.Contains(destinationKeys, s.Key) && !IsServiceKey(s.Key) && (s.InAuth || s.file.kind == "secure")
 }
 
-// cloudsAtHome resolves a cloud, in each of its regions, from one folder's files and those that the user named.
-func (c *Config) cloudsAtHome(ctx context.Context, dir, name string, sel Selection) []*Cloud {
+// cloudsFromFolder resolves a cloud, in each of its regions, from one folder's files and those that the user named.
+func (c *Config) cloudsFromFolder(ctx context.Context, dir, name string, sel Selection) []*Cloud {
 	home := &Config{env: maps.Clone(c.env), outsideWorkDir: true}
 	delete(home.env, "OS_AUTH_URL")
 	if home.readListed(dir) != nil {

@@ -35,7 +35,7 @@ func New(ctx context.Context, session *auth.Session) (*gophercloud.ProviderClien
 	if err != nil {
 		return nil, err
 	}
-	client.HTTPClient = http.Client{Transport: transport, CheckRedirect: keepTokenHome}
+	client.HTTPClient = http.Client{Transport: transport, CheckRedirect: dropTokenOnRedirect}
 	result, err := resultOf(first)
 	if err != nil {
 		return nil, err
@@ -120,8 +120,8 @@ func resultOf(token *auth.Token) (tokens.CreateResult, error) {
 	return result, err
 }
 
-// keepTokenHome follows a redirect to another server without the token.
-func keepTokenHome(to *http.Request, via []*http.Request) error {
+// dropTokenOnRedirect follows a redirect to another server without the token.
+func dropTokenOnRedirect(to *http.Request, via []*http.Request) error {
 	if len(via) >= 10 {
 		return http.ErrUseLastResponse
 	}

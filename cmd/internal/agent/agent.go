@@ -19,7 +19,7 @@ import (
 )
 
 const (
-	patience   = 20 * time.Second
+	waitLimit  = 20 * time.Second
 	retryEvery = 3 * time.Millisecond
 )
 
@@ -110,7 +110,7 @@ func (c contact) ask(ctx context.Context, method string) (status *Status) {
 		return nil
 	}
 	req.Header.Set("Authorization", c.Secret)
-	resp, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: patience}).Do(req)
+	resp, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: waitLimit}).Do(req)
 	if err != nil {
 		return nil
 	}
@@ -122,7 +122,7 @@ func (c contact) ask(ctx context.Context, method string) (status *Status) {
 }
 
 func await(ctx context.Context, isDone func() (bool, error)) error {
-	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(retryEvery) {
+	for deadline := time.Now().Add(waitLimit); time.Now().Before(deadline); time.Sleep(retryEvery) {
 		if done, err := isDone(); done || err != nil || ctx.Err() != nil {
 			return cmp.Or(err, ctx.Err())
 		}

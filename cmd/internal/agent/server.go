@@ -42,7 +42,7 @@ func (d Dir) Answer(ctx context.Context, status func() Status) error {
 	c := contact{Host: host, Address: "http://" + listener.Addr().String(), Secret: rand.Text()}
 	running, stop := context.WithCancel(ctx)
 	defer stop()
-	server := &http.Server{ReadTimeout: patience, Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	server := &http.Server{ReadTimeout: waitLimit, Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(c.Secret)) != 1 {
 			w.WriteHeader(http.StatusForbidden)
 			return

@@ -121,7 +121,7 @@ func (a *app) callEachProject(ctx context.Context, call *rawapi.Call, view rawap
 	results := view.Results(slices.ContainsFunc(projects, func(p *fanout.Project) bool { return p.HasNamesake }))
 	fanout.Run(ctx, projects, flags.each.parallel, a.Stderr, func(p *fanout.Project) (o outcome) {
 		var req auth.Request
-		if req, _, o.err = a.enter(ctx, session, p); o.err == nil {
+		if req, _, o.err = a.projectToken(ctx, session, p); o.err == nil {
 			o.result, o.err = view.Collect(ctx, call, req)
 		}
 		return o

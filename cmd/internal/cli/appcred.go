@@ -75,15 +75,15 @@ func (a *app) appcredDeleteCommand() *cobra.Command {
 		Use: "delete NAME|ID", Short: "Delete an application credential, and its cached tokens", Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return a.withCredentials(cmd.Context(), func(session *auth.Session, t *auth.Token, list []credential) error {
-				doomed, err := findCredential(list, args[0])
+				found, err := findCredential(list, args[0])
 				if err != nil {
 					return err
 				}
-				if err := session.CallIdentity(cmd.Context(), t, http.MethodDelete, credentialsPath(t)+"/"+url.PathEscape(doomed.ID), nil, nil); err != nil {
+				if err := session.CallIdentity(cmd.Context(), t, http.MethodDelete, credentialsPath(t)+"/"+url.PathEscape(found.ID), nil, nil); err != nil {
 					return err
 				}
-				removed, err := a.purgeEverywhere(func(e *cache.Entry) bool { return e.Labels.Credential == doomed.ID })
-				a.notifyf("deleted %s, and %s", doomed.Name, plural(len(removed), "cached token"))
+				removed, err := a.purgeEverywhere(func(e *cache.Entry) bool { return e.Labels.Credential == found.ID })
+				a.notifyf("deleted %s, and %s", found.Name, plural(len(removed), "cached token"))
 				if err != nil {
 					a.notifyf("warning: %v", err)
 				}

@@ -57,7 +57,7 @@ func (a *app) cloud(ctx context.Context) (*cloudconfig.Cloud, error) {
 		return nil, err
 	}
 	if !a.flags.pick {
-		a.sayHowToKeep(a.selection.Name)
+		a.suggestDefault(a.selection.Name)
 	}
 	return a.config.Cloud(ctx, a.selection)
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 )
 
-// An addition is a cloud on its way into clouds.yaml.
+// An addition is a cloud that is being added to clouds.yaml.
 type addition struct {
 	*app
 	cloudName, openrc         string
@@ -100,12 +100,12 @@ func (add *addition) run(ctx context.Context) error {
 		return err
 	}
 	err = cmp.Or(add.storeSecrets(ctx, session), add.show(session, token))
-	add.pointToUse(ctx, session)
+	add.suggestUse(ctx, session)
 	return err
 }
 
-// pointToUse gives a hint if there is another project or cloud to choose from.
-func (add *addition) pointToUse(ctx context.Context, session *auth.Session) {
+// suggestUse gives a hint if there is another project or cloud to choose from.
+func (add *addition) suggestUse(ctx context.Context, session *auth.Session) {
 	var projects []auth.Project
 	if !hasOneProject(session) {
 		projects, _ = session.Projects(ctx, auth.Request{}) // only the hint depends on them
@@ -185,7 +185,7 @@ func (add *addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, err
 		return nil, nil, err
 	}
 	opts := add.sessionOptions(cloud)
-	opts.Person = notetaker{add.terminal, add.settings}
+	opts.Person = recordingPerson{add.terminal, add.settings}
 	session, err := auth.NewSession(cloud, opts)
 	if err != nil {
 		return nil, nil, err
@@ -235,13 +235,13 @@ func (add *addition) checkedCloud(ctx context.Context) (*cloudconfig.Cloud, erro
 	return cloud, nil
 }
 
-// A notetaker adds a person's lasting answers to the settings.
-type notetaker struct {
+// A recordingPerson adds a person's lasting answers to the settings.
+type recordingPerson struct {
 	auth.Person
 	answers map[string]string
 }
 
-func (n notetaker) Ask(ctx context.Context, q auth.Question) (string, error) {
+func (n recordingPerson) Ask(ctx context.Context, q auth.Question) (string, error) {
 	answer, err := n.Person.Ask(ctx, q)
 	if !q.Field.OneTime {
 		n.answers[q.Field.Name] = cloudconfig.Clean(q.Field.Name, answer)

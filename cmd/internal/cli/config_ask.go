@@ -27,8 +27,8 @@ var (
 	askProvider = question{"identity_provider", "Identity provider's id in Keystone", "", true}
 )
 
-// ways are the logins that can be set up by questions alone.
-var ways = []struct {
+// loginChoices are the logins that can be set up by questions alone.
+var loginChoices = []struct {
 	title, authType string
 	questions       []question
 }{
@@ -123,16 +123,16 @@ func (add *addition) interview(ctx context.Context) error {
 	if err := add.ask(ctx, askAddress); err != nil || add.isOverridden("auth_type") { // whose method asks for itself
 		return err
 	}
-	titles := make([]string, len(ways))
-	for i, way := range ways {
-		titles[i] = way.title
+	titles := make([]string, len(loginChoices))
+	for i, option := range loginChoices {
+		titles[i] = option.title
 	}
 	i, err := add.terminal.Choose(ctx, "How do you log in?", titles)
 	if err != nil {
 		return err
 	}
-	add.settings["auth_type"] = ways[i].authType
-	for _, q := range ways[i].questions {
+	add.settings["auth_type"] = loginChoices[i].authType
+	for _, q := range loginChoices[i].questions {
 		if err := add.ask(ctx, q); err != nil {
 			return err
 		}

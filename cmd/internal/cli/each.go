@@ -67,8 +67,8 @@ func (a *app) eachProject(ctx context.Context, f *eachFlags) (*auth.Session, []*
 	return session, projects, err
 }
 
-// enter gets a project's token, and returns the request that finds it again.
-func (a *app) enter(ctx context.Context, session *auth.Session, p *fanout.Project) (auth.Request, *auth.Token, error) {
+// projectToken gets a project's token, and returns the request that finds it again.
+func (a *app) projectToken(ctx context.Context, session *auth.Session, p *fanout.Project) (auth.Request, *auth.Token, error) {
 	req := a.flags.request()
 	req.Scope, req.Renew = p.Scope(), false // listing the projects has logged in anew
 	t, err := session.Get(ctx, req)

@@ -17,16 +17,16 @@ const screenWidth = 80
 // The sections of the top help. A command with none is only named.
 const everyDay, setUp = "Every day", "Setting up"
 
-// A reach says which of the global flags mean something to a command. Each includes those before it.
-type reach int
+// A flagGroup says which of the global flags mean something to a command. Each includes those before it.
+type flagGroup int
 
 const (
-	outputFlags reach = iota
+	outputFlags flagGroup = iota
 	cloudFlags
 	scopeFlags
 )
 
-func reachOf(flag *pflag.Flag) reach {
+func groupOf(flag *pflag.Flag) flagGroup {
 	switch key := cloudconfig.CanonicalKey(strings.TrimPrefix(flag.Name, "os-")); {
 	case isScopeKey(key), key == "pick":
 		return scopeFlags
@@ -49,10 +49,10 @@ func addHelp(root *cobra.Command) {
 	})
 }
 
-func flagsOf(all *pflag.FlagSet, wanted ...reach) *pflag.FlagSet {
+func flagsOf(all *pflag.FlagSet, wanted ...flagGroup) *pflag.FlagSet {
 	set := pflag.NewFlagSet("", pflag.ContinueOnError)
 	all.VisitAll(func(flag *pflag.Flag) {
-		if slices.Contains(wanted, reachOf(flag)) {
+		if slices.Contains(wanted, groupOf(flag)) {
 			set.AddFlag(flag)
 		}
 	})
@@ -78,7 +78,7 @@ func helpOf(cmd *cobra.Command) string {
 		local := cmd.LocalNonPersistentFlags()
 		_ = local.MarkHidden("help")
 		section("Flags", local.FlagUsagesWrapped(screenWidth))
-		global, others := cmd.Root().PersistentFlags(), []reach{outputFlags, min(n.takes, cloudFlags)}
+		global, others := cmd.Root().PersistentFlags(), []flagGroup{outputFlags, min(n.takes, cloudFlags)}
 		if n.takes == scopeFlags {
 			section("Scope flags", namesOf(flagsOf(global, scopeFlags)))
 		}

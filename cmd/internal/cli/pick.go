@@ -47,7 +47,7 @@ func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.R
 		if !isInDomainOf(cloud, projects[i], projects) {
 			words = []string{cloud.Name, "--os-project-id", projects[i].ID} // the name alone would find another, or none
 		}
-		a.sayHowToKeep(words...)
+		a.suggestDefault(words...)
 	}
 	a.selection = inProject(a.selection, projects[i].ID, "--pick")
 	return &cloudconfig.Scope{Project: cloudconfig.Ref{ID: projects[i].ID, Name: projects[i].Name}}, nil

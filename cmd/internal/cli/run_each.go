@@ -51,7 +51,7 @@ func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags
 	var failed failures
 	var unprinted error
 	fanout.Run(batch, projects, flags.parallel, a.Stderr, func(p *fanout.Project) *projectRun {
-		_, t, err := a.enter(batch, session, p)
+		_, t, err := a.projectToken(batch, session, p)
 		if err != nil {
 			return &projectRun{err: err}
 		}

@@ -17,7 +17,7 @@ type node struct {
 	short    string
 	children []node
 	// takes says which global flags its help shows, and section where the top help lists it.
-	takes   reach
+	takes   flagGroup
 	section string
 	// shortFor is the command that it is a short form of.
 	shortFor string

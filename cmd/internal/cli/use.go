@@ -138,8 +138,8 @@ func (a *app) variablesHaveScope() bool {
 	return false
 }
 
-// sayHowToKeep follows a pick.
-func (a *app) sayHowToKeep(words ...string) {
+// suggestDefault follows a pick.
+func (a *app) suggestDefault(words ...string) {
 	for i, word := range words {
 		words[i] = quoteIfNeeded(word)
 	}

@@ -68,8 +68,8 @@ func (f *Front) logIn(w http.ResponseWriter, r *http.Request, t *table, addresse
 	respond(w, http.StatusCreated, token.Body())
 }
 
-// isNews reports whether a failure differs from one that was reported a moment ago.
-func (f *Front) isNews(why string) bool {
+// isNewFailure reports whether a failure differs from one that was reported a moment ago.
+func (f *Front) isNewFailure(why string) bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	repeated := why == f.lastReport && f.now().Sub(f.reported) < checkEvery
@@ -217,7 +217,7 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: hint}
 	}
 	// Tools try several times over, and an osc goes on to log in by itself.
-	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNews(why) {
+	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNewFailure(why) {
 		f.opts.Report(err)
 	}
 	f.refuse(w, status, why)

@@ -147,15 +147,15 @@ func (h *Handoff) entryOf(served *front.Cloud, cloud *cloudconfig.Cloud) *entry 
 		e.Settings["user_domain_id"] = text(h.front.Key(served)) // only Python reads it here: see findCloud in package front
 	}
 	if inSecureAuth(cloud, "auth_url") && !inSecureAuth(cloud, "password") && !inSecureAuth(cloud, "token") {
-		h.keepFromKeystone(e, served, cloud)
+		h.stopGophercloud(e, served, cloud)
 	}
 	return e
 }
 
-// keepFromKeystone is for a cloud whose address gophercloud takes from
+// stopGophercloud is for a cloud whose address gophercloud takes from
 // secure.yaml. It would send the front's password to the real Keystone, so it
 // is given both a user's name and an id, at which it stops. Python takes the id.
-func (h *Handoff) keepFromKeystone(e *entry, served *front.Cloud, cloud *cloudconfig.Cloud) {
+func (h *Handoff) stopGophercloud(e *entry, served *front.Cloud, cloud *cloudconfig.Cloud) {
 	key := h.front.Key(served)
 	e.Auth["user_id"], e.Auth["username"] = key, cmp.Or(e.Auth["username"], "osc")
 	say := h.tracef

@@ -37,13 +37,13 @@ func (h *Handoff) addSelected(ctx context.Context, byID bool) Vars {
 	if list := settings["interface"]; !byID && (list == nil || len(list.Content) > 0) {
 		delete(v, "OS_INTERFACE") // `openstack` would prefer it to a list, or to another cloud's
 	}
-	h.aimAtService(v, served.Session, t)
+	h.addServiceVars(v, served.Session, t)
 	h.addUnnamed(served, settings)
 	return v
 }
 
-// aimAtService applies a service's own settings for a tool that reads only variables.
-func (h *Handoff) aimAtService(v Vars, session *auth.Session, t *auth.Token) {
+// addServiceVars applies a service's own settings for a tool that reads only variables.
+func (h *Handoff) addServiceVars(v Vars, session *auth.Session, t *auth.Token) {
 	if h.tool.service == "" {
 		return
 	}
