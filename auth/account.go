@@ -20,7 +20,7 @@ type account struct {
 	method Method
 	// isLast is true if no method follows. Only the last asks a person for what it lacks.
 	isLast bool
-	// found is what an [Identifier] said, and notFound why it could not.
+	// found is what an [Identifier] returned, and notFound is its error.
 	found    Values
 	notFound error
 
@@ -29,8 +29,8 @@ type account struct {
 	who         Values
 	identity    cache.Key
 	tokens      *tokenstore.Store
-	// With an owner, see [Field.Owner], there are two places for tokens, and
-	// otherTokens is the one not in use. Secrets are stored without the owner.
+	// An account with a [Field.Owner] has two stores: one with the owner in its identity, and one without.
+	// otherTokens is the one not in use. The keyring uses the identity without the owner.
 	otherTokens     *tokenstore.Store
 	keyringIdentity cache.Key
 	isIdentified    atomic.Bool

@@ -23,9 +23,9 @@ type Attempt struct {
 	renew  bool
 	// requestID is that of Keystone's last refusal, for the audit log.
 	requestID string
-	// proved is true if the plugin used Prove or Send, and metPerson if it asked for the person.
+	// proved is true if the plugin called Prove or Send. metPerson is true if it called Person.
 	proved, metPerson bool
-	// grant is what the plugin gave Keep. If store is set, it is called at once.
+	// grant is what the plugin passed to Keep. If store is set, Keep calls it at once.
 	grant Grant
 	store func(Grant)
 }
@@ -157,7 +157,7 @@ func (a *Attempt) run(ctx context.Context) (*Token, error) {
 	return t, nil
 }
 
-// fillSilently gives the lasting fields that are wanted what values it can without a prompt.
+// fillSilently fills the wanted fields as far as it can without a prompt. It skips one-time fields.
 func (a *Attempt) fillSilently(ctx context.Context, wanted func(Field) bool) error {
 	for _, f := range a.inputs.method.Fields {
 		if f.OneTime || !wanted(f) {
@@ -170,8 +170,8 @@ func (a *Attempt) fillSilently(ctx context.Context, wanted func(Field) bool) err
 	return nil
 }
 
-// callPlugin does not give it secrets that were refused before. Where it uses
-// Prove or Send, those know better which secret was at fault.
+// callPlugin runs the plugin, unless its secrets were refused before. Prove and Send record
+// their own refusals, because they know which secret was at fault.
 func (a *Attempt) callPlugin(ctx context.Context) (*Token, error) {
 	in := a.inputs
 	secrets := append(in.lastingSecrets(in.method.Fields), "plugin")
@@ -202,7 +202,7 @@ func (a *Attempt) post(ctx context.Context, login keystone.Login) (*Token, error
 	return t, err
 }
 
-// record takes the two results of a call to Keystone.
+// record notes that Keystone was called, and turns its reply into a token.
 func (a *Attempt) record(reply *keystone.Token, err error) (*Token, error) {
 	a.inputs.sent, a.requestID = true, requestIDOf(err)
 	return tokenInReply(reply, err)

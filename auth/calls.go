@@ -13,7 +13,7 @@ import (
 	"github.com/osc/osc/cache"
 )
 
-// These are the calls that a session makes beside those of the ladder.
+// These are a session's calls other than those that get a token.
 
 const (
 	probeLimit    = 2 * time.Second
@@ -49,8 +49,8 @@ func listProjects(ctx context.Context, client *keystone.Client, t *Token) (enabl
 	return enabled, disabled, err
 }
 
-// rescopesScopedTokens learns a server's policy in the only way there is: it
-// tries, once a day, and revokes what it gets.
+// rescopesScopedTokens finds out whether a server allows that. No API tells, so
+// it tries once a day, and revokes the result.
 func rescopesScopedTokens(ctx context.Context, e *environment, t *Token) bool {
 	var policy struct {
 		Allowed bool      `json:"allow_rescope_scoped_token"`

@@ -71,7 +71,7 @@ func (e *environment) warnf(format string, args ...any) {
 }
 
 // audit adds events to the audit log, if the cloud's settings allow one. A log
-// that cannot be written fails nothing.
+// that cannot be written is not an error.
 func (e *environment) audit(events ...cache.Event) {
 	if e.cloud.Cache.Disabled || e.cloud.Cache.NoAudit {
 		return

@@ -123,5 +123,5 @@ func requestIDOf(err error) string {
 
 // heldBackError is the error for a secret that is held back, because of an earlier refusal.
 func heldBackError(refusal error) error {
-	return errorf(ErrRefused, "%v (not sent again until it changes)", refusal).withHint("correct it, then log in anew with `osc auth login`")
+	return errorf(ErrRefused, "%v (not sent again until it changes)", refusal).withHint("correct it, then log in again with `osc auth login`")
 }

@@ -47,8 +47,8 @@ func sharedFailure(a *account, started time.Time, kind error, outcome string) er
 	return nil
 }
 
-// recordFailure counts a repeated refusal only if every secret was configured,
-// since only then would a corrected one change the digest.
+// recordFailure stores a failure for other processes. It counts repeats only if every secret
+// was configured, because only then does correcting one change the digest.
 func recordFailure(a *account, w *tokenstore.Writer, err error, allConfigured bool) {
 	failure := &cache.Note{At: a.now(), Message: err.Error()}
 	switch {
@@ -71,7 +71,7 @@ func recordFailure(a *account, w *tokenstore.Writer, err error, allConfigured bo
 	w.SetLastFailure(failure)
 }
 
-// secretDigest tells whether an application credential's secret has changed since a token was got with it.
+// secretDigest shows whether an application credential's secret has changed since a login.
 func secretDigest(a *account) string {
 	return string(cache.NewKey(string(a.identity), a.configured("application_credential_secret"))[:4])
 }

@@ -19,7 +19,7 @@ type inputs struct {
 	values Values
 	// secrets are hidden if a server or a plugin echoes them.
 	secrets []string
-	// searched are the fields that the helper and the keyring were asked for, and typed those that the person was.
+	// searched are the fields that the helper and the keyring were asked for. typed are those that the person typed.
 	searched, typed map[string]bool
 	// suspects say what looks wrong in the values, by field.
 	suspects map[string]*cloudconfig.Error
@@ -42,8 +42,8 @@ func newInputs(a *account) *inputs {
 
 func askNothing(Field) bool { return false }
 
-// mayAsk leaves the prompts to the last method of a list, so that the others
-// apply only where they are configured. A one-time code cannot be configured.
+// mayAsk lets only the last method of a list prompt, so that the others apply only
+// where they are configured. Any method may ask for a one-time code.
 func (in *inputs) mayAsk(f Field) bool { return f.OneTime || in.sent || in.isLast }
 
 func (in *inputs) hasPerson() bool { return in.person != nil && in.person.Present() }

@@ -20,7 +20,7 @@ type logout struct {
 	*account
 	farewell              *Farewell
 	failure, grantFailure error
-	// seen has the tokens that were dealt with, and whether each may be forgotten.
+	// seen has the tokens that were handled. The value says whether the token may be removed from the cache.
 	seen map[string]bool
 }
 
@@ -118,7 +118,7 @@ func (l *logout) revoke(ctx context.Context, e *cache.Entry, parent string) erro
 	return errorf(ErrRefused, "%v", err).withHint(ends)
 }
 
-// isLocalFault reports whether a token could be revoked once something here is put right.
+// isLocalFault reports whether a token could be revoked after a fix on this machine.
 func isLocalFault(err error) bool {
 	return errors.Is(err, keystone.ErrUntrusted) || !errors.Is(err, ErrRefused) && !errors.Is(err, ErrUnavailable)
 }

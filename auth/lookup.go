@@ -33,7 +33,7 @@ type lookup struct {
 	localUser string
 
 	writer *tokenstore.Writer // nil until something must be written
-	// dead are the tokens that Keystone has called so, and tried the parents that did not serve.
+	// dead are the tokens that Keystone has rejected. tried are the parents that were tried already.
 	dead, tried []string
 	scopedTries int
 }
@@ -110,7 +110,7 @@ func (l *lookup) reuse(ctx context.Context) (*Token, error) {
 	return t, nil
 }
 
-// mayBeOfDeletedCredential looks for signs that a credential which is given by name has been made anew.
+// mayBeOfDeletedCredential looks for signs that a credential given by name was deleted and created again.
 func (l *lookup) mayBeOfDeletedCredential(t *Token) bool {
 	if l.who["application_credential_name"] == "" {
 		return false
@@ -119,7 +119,7 @@ func (l *lookup) mayBeOfDeletedCredential(t *Token) bool {
 	return t.secretDigest != "" && t.secretDigest != secretDigest(l.account) || !t.Has(l.statedScope()) || failure != nil && failure.Outcome == refused
 }
 
-// validate returns the token with its present roles and catalog, or nil if it no longer serves.
+// validate returns the token with its current roles and catalog, or nil if it can no longer be used.
 func (l *lookup) validate(ctx context.Context, t *Token) (*Token, error) {
 	fresh, err := tokenInReply(l.keystone.Validate(ctx, t.ID))
 	switch {
@@ -127,7 +127,7 @@ func (l *lookup) validate(ctx context.Context, t *Token) (*Token, error) {
 		l.drop(t)
 		return nil, nil
 	case errors.Is(err, keystone.ErrForbidden) && t.TrustID != "":
-		return t, nil // an impersonating trust's may not ask about itself, and a trust's roles are fixed
+		return t, nil // an impersonating trust's token may not validate itself, and its roles are fixed anyway
 	case err != nil:
 		return nil, err
 	case fresh.grantsSameAs(t):
@@ -152,7 +152,7 @@ func (l *lookup) openWriter(ctx context.Context) (err error) {
 	return err
 }
 
-// inScopeLock gets a token while nobody else is getting one for the scope, unless someone just has.
+// inScopeLock calls get under the scope's lock, unless another process has just got the token.
 func (l *lookup) inScopeLock(ctx context.Context, get func() (*Token, error)) (*Token, error) {
 	unlock, err := l.writer.LockScope(ctx, l.key(), l.cloud.Timeout)
 	if err != nil {
@@ -189,7 +189,7 @@ func (l *lookup) rescope(ctx context.Context) (*Token, error) {
 				l.scopedTries = maxScopedParents // nor can any other scoped one
 			}
 		case err == nil && !l.usable(parent) && !l.usable(t):
-			l.scopedTries = maxScopedParents // this Keystone adds no life
+			l.scopedTries = maxScopedParents // this Keystone does not extend a token's life
 		default:
 			return t, err
 		}
@@ -215,7 +215,7 @@ func (l *lookup) exchange(ctx context.Context, parent *Token) (*Token, error) {
 	return t, nil
 }
 
-// explainScope lists the user's projects, which serve for suggestions and show whether the parent is alive.
+// explainScope lists the user's projects for the hint. That call also shows whether the parent is alive.
 func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) error {
 	projects, disabled, err := listProjects(ctx, l.keystone, parent)
 	if errors.Is(err, keystone.ErrDeadToken) {
@@ -231,7 +231,7 @@ func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) e
 	return refusal
 }
 
-// accept has the last word on a token from any step.
+// accept checks a token from any step, before it is returned.
 func (l *lookup) accept(t *Token) error {
 	if stated := l.statedScope(); l.method.Scoping == Fixed && !l.req.anyScope && !t.Has(stated) {
 		wanted := stated.String()
@@ -308,7 +308,7 @@ func (l *lookup) trusts(t *Token) bool {
 	return !l.req.Renew && t.ID != l.req.Rejected && !slices.Contains(l.dead, t.ID) && owns(l.account, t) && isOfLocalUser
 }
 
-// drop forgets a token that Keystone has called dead.
+// drop forgets a token that Keystone has rejected.
 func (l *lookup) drop(t *Token) {
 	l.tracef("token %s was revoked: dropped", t)
 	l.dead = append(l.dead, t.ID) // in case the cache cannot be written
@@ -317,7 +317,7 @@ func (l *lookup) drop(t *Token) {
 	}
 }
 
-// key is where the wanted token is filed. A fixed method has only one.
+// key is where the wanted token is filed. A method with a fixed scope has only one token.
 func (l *lookup) key() cache.Key {
 	if l.method.Scoping == Fixed {
 		return defaultKey()

@@ -65,7 +65,7 @@ func findPlugin(opts Options, name string) (Plugin, error) {
 	return nil, unknown
 }
 
-// warnOfUnusedCredential is for a cloud that holds two, and does not say which is meant.
+// warnOfUnusedCredential warns if a cloud has two kinds of credential, and no auth_type.
 func warnOfUnusedCredential(e *environment, chosen string) {
 	for _, key := range []string{"application_credential_id", "application_credential_name", "token", "access_token"} {
 		s := e.cloud.Setting(key)

@@ -35,14 +35,14 @@ type Request struct {
 	// MinLifetime is the life that the token must have left. Zero means two
 	// minutes if that can be had, and a warning if not.
 	MinLifetime time.Duration
-	// Renew logs in anew. The old tokens stay in use if that fails.
+	// Renew logs in again, even if a token is cached. The old tokens stay in use if that fails.
 	Renew bool
 	// Validate asks Keystone before it reuses a token.
 	Validate bool
 	// Rejected is the ID of a token that a service refused, and that is to be replaced.
 	Rejected string
 
-	// anyScope is content with a token of any scope.
+	// anyScope accepts a token of any scope.
 	anyScope bool
 }
 

@@ -40,7 +40,7 @@ func isConfiguredUser(a *account, t *Token) bool {
 // owns reports whether a token may serve the account. Any may, unless it has an owner.
 func owns(a *account, t *Token) bool { return a.otherTokens == nil || isConfiguredUser(a, t) }
 
-// ownsEntry counts an entry that cannot be read as the account's, so that it is not passed over in silence.
+// ownsEntry counts an unreadable entry as the account's, so that logout reports it.
 func ownsEntry(a *account, e *cache.Entry) bool {
 	if a.otherTokens == nil {
 		return true
@@ -66,7 +66,7 @@ func describeUsers(a *account, t *Token) string {
 	return fmt.Sprintf("the login is %s's (domain %s), but %s names the user %q", t.userName(), t.User.Domain, configured.Source, configured.Value)
 }
 
-// warnOfSurprises tells of a token that is not what the settings seem to say.
+// warnOfSurprises warns if a token's user or project differs from the settings.
 func warnOfSurprises(a *account, t *Token, inConfiguredScope bool) {
 	// An identity provider may know the user by another name than Keystone does.
 	provedByName := t.Provider != "" && a.who["username"] != ""

@@ -29,8 +29,7 @@ type Factor interface {
 
 // A Logouter is a plugin with a session of its own to end.
 type Logouter interface {
-	// Logout is called after the tokens are revoked. Its values are those that
-	// could be had without a prompt.
+	// Logout is called after the tokens are revoked. It gets only the values that need no prompt.
 	Logout(ctx context.Context, a *Attempt) error
 }
 
@@ -47,9 +46,8 @@ type Carrier interface {
 	Carry(settings cloudconfig.TLS, next http.RoundTripper) http.RoundTripper
 }
 
-// A Refresher is a plugin whose login can be repeated with no person. Its Login
-// gives [Attempt.Keep] what that takes. The values that its methods get are
-// those that could be had without a prompt.
+// A Refresher is a plugin whose login can be repeated with no person. Its Login passes a grant
+// to [Attempt.Keep]. Its methods get only the values that need no prompt.
 type Refresher interface {
 	// Refresh logs in again. It returns [ErrNotApplicable] if the grant is dead.
 	Refresh(ctx context.Context, a *Attempt, held Grant) (*Token, error)
@@ -113,9 +111,9 @@ type Field struct {
 	// Identity fields say who logs in. They are hashed into the cache's
 	// identity, and so are needed even for a hit.
 	Identity bool
-	// Owner is for "username" and "user_id", where the person is free to sign in as
-	// anyone. Only the named user's tokens are then accepted. It joins the
-	// identity, but tokens and secrets that were stored without it still serve.
+	// Owner is for "username" and "user_id", where the person is free to sign in as anyone. Only the named
+	// user's tokens are then accepted. It is part of the identity, but tokens and secrets that were stored
+	// without it are still used.
 	Owner bool
 	// Unless names keys that, if configured, make this field needless.
 	Unless []string

@@ -20,7 +20,7 @@ type factor struct {
 	method Method
 }
 
-// A prover sends factors until Keystone has had enough of them.
+// A prover sends factors until Keystone issues a token.
 type prover struct {
 	*inputs
 	post func(context.Context, keystone.Login) (*Token, error)
@@ -81,8 +81,8 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 		case !errors.Is(err, keystone.ErrWrongSecret):
 			return p.afterFailure(ctx, err, factors)
 		}
-		// Keystone does not say which factor was wrong. What was typed goes
-		// again alone, so that a configured password is not tried over and over.
+		// Keystone does not say which factor was wrong. The retyped value is sent alone,
+		// so that a configured password is not tried over and over.
 		again, others := p.forgetForRetry(factors)
 		if len(again) == 0 || try == maxTyped {
 			return p.afterFailure(ctx, err, factors)
@@ -185,7 +185,7 @@ func (p *prover) forgetForRetry(factors []factor) (again, others []factor) {
 }
 
 func (p *prover) identityOf(factors []factor) any {
-	// A receipt does not carry an application credential's project, so the credential goes again.
+	// A receipt does not carry an application credential's project, so the credential is sent again.
 	own, isFactor := p.factorNamed(p.method.Name)
 	if isFactor && own.method.Scoping == Fixed && !slices.ContainsFunc(factors, func(f factor) bool { return f.method.Name == own.method.Name }) {
 		factors = append([]factor{own}, factors...)

@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// grantLifetime only clears away a forgotten grant. Its issuer decides when it ends.
+	// grantLifetime is when an unused grant is removed from the cache. Its issuer decides when it really ends.
 	grantLifetime = 365 * 24 * time.Hour
-	// refreshRequests is how many time limits another process's refresh may take.
+	// refreshRequests is the most requests that a refresh makes. It bounds the wait for another process's.
 	refreshRequests = 3
 )
 
@@ -26,13 +26,13 @@ type grantSummary struct {
 	UserID string `json:"user_id"`
 }
 
-// A heldGrant is a stored one, and whose it is.
+// A heldGrant is a stored grant, with its user.
 type heldGrant struct {
 	Grant
 	user Owned
 }
 
-// grantIn returns false if there is none that is the account's, or it cannot be read.
+// grantIn returns false if the entry is missing, unreadable or another user's.
 func grantIn(a *account, e *cache.Entry) (heldGrant, bool) {
 	var summary grantSummary
 	if e == nil || json.Unmarshal(e.Summary, &summary) != nil {
@@ -51,7 +51,7 @@ func usableGrant(a *account) (heldGrant, bool) {
 	return held, ok && (e.Sealed || !a.cloud.Cache.Encrypt || a.cloud.Cache.Disabled)
 }
 
-// keepGrant replaces the stored grant, also with none: the last one may be another person's.
+// keepGrant replaces the stored grant. If there is no new one it removes the old, which may be another person's.
 func keepGrant(l login, held heldGrant) {
 	if _, ok := l.plugin.(Refresher); !ok {
 		return
@@ -92,7 +92,7 @@ func refresh(ctx context.Context, l login) (*Token, error) {
 		if t != nil {
 			_ = l.keystone.Revoke(ctx, t.ID, "") // another user's, which nobody else has seen
 		}
-		l.tracef("the refresh token no longer serves: dropped")
+		l.tracef("the refresh token no longer works: dropped")
 		l.writer.SetRefresh(nil)
 	case errors.Is(err, ErrUnavailable):
 		err = attempt.masked(err)
@@ -104,7 +104,7 @@ func refresh(ctx context.Context, l login) (*Token, error) {
 	return nil, ctx.Err()
 }
 
-// attemptWith leaves out the secrets that the grant stands in for.
+// attemptWith prepares a refresh. It does not look up the secrets that the grant replaces.
 func attemptWith(ctx context.Context, a *account, held heldGrant) (*Attempt, error) {
 	attempt := newAttempt(a, cloudconfig.Scope{})
 	attempt.inputs.person, attempt.inputs.secrets = nil, append(attempt.inputs.secrets, held.Secret)

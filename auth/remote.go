@@ -11,8 +11,8 @@ import (
 	"github.com/osc/osc/cloudconfig"
 )
 
-// A remoteLogin is the method of a cloud with a service_provider: the local Keystone
-// vouches for the user at the remote one. It is no plugin's job, since it takes a whole session.
+// A remoteLogin is the method of a cloud with a service_provider: the local Keystone vouches for the
+// user at the remote one. It cannot be a plugin, because it needs a second session.
 type remoteLogin struct {
 	local    *Session
 	provider string
@@ -35,7 +35,7 @@ func newRemoteSession(s *Session) (*Session, error) {
 	return s, nil
 }
 
-// locate reads the address off a cached token, unless it is known.
+// locate returns the remote Keystone's address: from a login, or else from a cached token.
 func (r *remoteLogin) locate(a *account) string {
 	if known := r.address.Load(); known != nil {
 		return *known
@@ -88,7 +88,7 @@ func (r *remoteLogin) Login(ctx context.Context, a *Attempt) (*Token, error) {
 		}
 		return publicError(err)
 	})
-	if scope, ok := errors.AsType[*ScopeError](err); ok { // whose hints would be for the flags, which choose the remote project
+	if scope, ok := errors.AsType[*ScopeError](err); ok { // its hints would suggest flags, but those choose the remote project
 		return nil, errorf(ErrRefused, "at the local Keystone, %v", scope).withHint("check project_name and its domain")
 	} else if err != nil {
 		return nil, err

@@ -184,9 +184,9 @@ func (s *Session) CallIdentity(ctx context.Context, t *Token, method, path strin
 	return publicError(callIdentity(ctx, s.env.keystone, t, method, path, in, out))
 }
 
-// Logout revokes every live token that was obtained for the session's
-// identities, and forgets them, even if some could not be revoked. Only after a
-// fault on this machine, which can be fixed, does it keep those.
+// Logout revokes every live token that was obtained for the session's identities, and forgets them,
+// even if some could not be revoked. It keeps them only after a fault on this machine, which can be
+// fixed.
 func (s *Session) Logout(ctx context.Context) (Farewell, error) {
 	accounts, err := s.knownAccounts(ctx)
 	var farewell Farewell
@@ -253,7 +253,7 @@ func (s *Session) Identity(ctx context.Context) (cache.Key, error) {
 	return a.identity, nil
 }
 
-// lastAccounts returns the accounts as they were last seen.
+// lastAccounts returns the accounts without asking an [Identifier] again.
 func (s *Session) lastAccounts() []*account {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -157,7 +157,7 @@ func tokenInEntry(e *cache.Entry) *Token {
 	return t
 }
 
-// tokenInReply takes the two results of a call to Keystone.
+// tokenInReply turns Keystone's reply into a token, and passes an error through.
 func tokenInReply(reply *keystone.Token, err error) (*Token, error) {
 	if err != nil {
 		return nil, err

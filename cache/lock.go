@@ -28,7 +28,7 @@ func (s *Store) lock(ctx context.Context, mode lockMode, waiting func(), names .
 		if _, err := s.folder(true); err != nil {
 			return nil, err
 		}
-		// Below the top folder, what is missing was just taken away by a purge.
+		// If a folder below the top one is missing, a purge has just removed it, so try again.
 		lock, err := s.tryLock(mode, names...)
 		return lock, ignoreMissing(err)
 	})

@@ -20,7 +20,7 @@ type Note struct {
 	Hint    string    `json:"hint,omitempty"`
 	// Tag is a digest of the settings that failed.
 	Tag string `json:"tag"`
-	// Repeats counts the like failures just before this one.
+	// Repeats counts the equal failures just before this one.
 	Repeats int `json:"repeats,omitempty"`
 }
 

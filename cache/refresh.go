@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 )
 
-// refreshName is the file of an identity's refresh token. It is an entry, but
-// its name is no key, so it is never listed or taken for a Keystone token.
+// refreshName is the file of an identity's refresh token. It is an entry, but its name is
+// not a [Key], so it is never listed or taken for a Keystone token.
 const refreshName = "refresh"
 
 // Refresh is osc's own plumbing. It returns the identity's refresh token, or
@@ -24,8 +24,9 @@ func (b *Bucket) Refresh() *Entry {
 	return e
 }
 
-// SetRefresh is osc's own plumbing. It replaces the identity's refresh token; nil
-// removes it. The old one goes even if the new one cannot be written, since its next use would be fatal.
+// SetRefresh is osc's own plumbing. It replaces the identity's refresh token; nil removes it. The old
+// one is removed even if the new one cannot be written, because a provider may end the whole grant if
+// it is used again.
 func (w *Writer) SetRefresh(e *Entry) error {
 	if err := ignoreMissing(os.Remove(filepath.Join(w.dir(), refreshName))); err != nil || e == nil {
 		return err

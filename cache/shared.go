@@ -16,8 +16,8 @@ const (
 	maxWriteWait = 20 * time.Second
 )
 
-// A Shared holds an identity's lock beside other processes, and keeps out only
-// a holder of [Bucket.Lock]. It is osc's own plumbing.
+// A Shared is an identity's lock, held together with other processes. It
+// excludes only [Bucket.Lock]. It is osc's own plumbing.
 type Shared struct {
 	bucket *Bucket
 	lock   *fileLock
@@ -83,7 +83,7 @@ func (s *Shared) SetHolder(data []byte) {
 	}
 }
 
-// A Turn is one process's sole right to do one thing for an identity. It is osc's own plumbing.
+// A Turn is a lock on one job for an identity, such as its login. It is osc's own plumbing.
 type Turn struct{ lock *fileLock }
 
 func takeTurn(ctx context.Context, path string, waiting func()) (*Turn, error) {

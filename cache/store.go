@@ -41,8 +41,8 @@ func (k Key) valid() bool {
 
 // A Store is a cache folder. It is created by the first write.
 type Store struct {
-	// Dir is the folder. If empty it is $OSC_CACHE_DIR, or else ~/.osc. Where
-	// the home folder is missing, read-only or another user's, a stand-in for it is used.
+	// Dir is the folder. If empty it is $OSC_CACHE_DIR, or else ~/.osc. Where the home folder is
+	// missing, read-only or another user's, a runtime or temporary folder is used.
 	Dir string
 	// Seal encrypts what is written, and makes entries in the clear misses.
 	Seal bool

@@ -47,7 +47,7 @@ func (w *Writer) dir() string { return filepath.Dir(w.lock.path) }
 
 // Unlock frees the lock, and removes the identity's folder if it holds nothing else.
 func (w *Writer) Unlock() {
-	if w.lock.flock == nil { // others may be at work here unseen
+	if w.lock.flock == nil { // without flock, others may be using the folder unnoticed
 		w.lock.unlock()
 		return
 	}

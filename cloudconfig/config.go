@@ -27,7 +27,7 @@ type Options struct {
 // cloud is checked only when asked for, so a broken one affects no other.
 type Config struct {
 	opts Options
-	// env is inherited with any hand-off undone, and origin is what still holds of that.
+	// env is inherited, with any hand-off undone. origin is the part of that hand-off which still applies.
 	inherited, env environment
 	origin         Origin
 	// outsideWorkDir keeps a clouds-public.yaml there from being read.

@@ -94,7 +94,7 @@ func (l *layer) fillFrom(vars *layer) (ignored []IgnoredVariable) {
 	return ignored
 }
 
-// foreignTo says why vars are left over from another cloud's openrc, if they are.
+// foreignTo says why vars belong to another cloud's openrc, or returns "" if they do not.
 func (l *layer) foreignTo(vars *layer) string {
 	if l.hasAny("auth_url") && vars.hasAny("auth_url") {
 		ours, _ := l.authURL()

@@ -118,7 +118,7 @@ func (f *file) entries(n *yaml.Node, what string) ([]entry, error) {
 	return list, nil
 }
 
-// mapping is entries for a place where a repeated key spoils the whole.
+// mapping is like entries, but a repeated key is an error.
 func (f *file) mapping(n *yaml.Node, what string) ([]entry, error) {
 	list, err := f.entries(n, what)
 	for _, e := range list {

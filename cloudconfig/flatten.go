@@ -100,7 +100,7 @@ func (l *layer) addAuth(f *file, n *yaml.Node) error {
 	return nil
 }
 
-// addCache reads a map of cache settings. One that is not ours alone also has openstacksdk's keys.
+// addCache reads a map of cache settings. Unless oursAlone is set, the map may also hold openstacksdk's keys.
 func (l *layer) addCache(f *file, n *yaml.Node, oursAlone bool) error {
 	list, err := f.mapping(n, "cache")
 	if err != nil {

@@ -2,7 +2,7 @@ package cloudconfig
 
 import "strings"
 
-// Nearest returns the choice that given is most likely a slip for, or "" if none is close.
+// Nearest returns the choice that given is most likely a typo for, or "" if none is close.
 func Nearest(given string, choices []string) string {
 	given = strings.ToLower(given)
 	limit := min(max(len(given)/3, 1), 2)
@@ -14,7 +14,7 @@ func Nearest(given string, choices []string) string {
 			if len(given) < 3 || !strings.HasPrefix(lower, given) {
 				continue
 			}
-			d = limit + 1 // an abbreviation counts for less than any slip
+			d = limit + 1 // an abbreviation ranks below any typo
 		}
 		if d < bestDistance {
 			best, bestDistance = choice, d

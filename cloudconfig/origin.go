@@ -28,7 +28,7 @@ type Origin struct {
 	FromEnv    bool   `json:"from_env,omitempty"`
 	ConfigFile string `json:"config_file,omitempty"`
 	SecureFile string `json:"secure_file,omitempty"`
-	// Unnamed are those of the two that were only found in the working directory.
+	// Unnamed lists those of the two files that were found in the working directory, and not named.
 	Unnamed []string `json:"unnamed,omitempty"`
 	// Flags are the settings that flags overrode, by key.
 	Flags map[string]string `json:"flags,omitempty"`
@@ -36,7 +36,7 @@ type Origin struct {
 	Vars map[string]string `json:"vars,omitempty"`
 	// Given has a digest of each OS_* variable that was handed off, to tell it from one set since.
 	Given map[string]string `json:"given"`
-	// Kept are the variables that named files, where Vars has another value.
+	// Kept has the inherited values of the file variables, where they differ from those in Vars.
 	Kept map[string]string `json:"kept,omitempty"`
 	// Opaque is true if the cloud cannot be described without a secret. The
 	// handed-off variables are then used as they are.
@@ -49,7 +49,7 @@ type Origin struct {
 	Generated string `json:"generated,omitempty"`
 }
 
-// Origin describes a selection, for a hand-off. isPlain says which keys hold no secret.
+// Origin is osc's own plumbing. It describes a selection, for a hand-off. isPlain says which keys hold no secret.
 func (c *Config) Origin(sel Selection, isPlain func(key string) bool) *Origin {
 	sel = c.resume(sel)
 	o := &Origin{Flags: map[string]string{}, Vars: map[string]string{}, Given: map[string]string{}, Kept: map[string]string{}}
@@ -98,8 +98,8 @@ func (o *Origin) AddTo(ours map[string]string) {
 	ours[originVar] = string(data)
 }
 
-// HandedOff returns the variables that an earlier hand-off set, and that nobody
-// has changed since. Those that name files are left out.
+// HandedOff is osc's own plumbing. It returns the variables that an earlier hand-off set, and
+// that nobody has changed since. Those that name files are left out.
 func (c *Config) HandedOff() []string {
 	earlier := originIn(c.inherited)
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(earlier.Given)), func(name string) bool {
@@ -142,9 +142,9 @@ func (o *Origin) unset(env environment, names ...string) {
 	}
 }
 
-// seeThrough undoes a hand-off. It returns the environment as it was before,
-// and what still holds of the origin: its cloud, flags and files are left out
-// where something else has been chosen since.
+// seeThrough undoes a hand-off. It returns the environment as it was before, and the part of the
+// origin that still applies: its cloud, flags and files are left out where something else has been
+// chosen since.
 func seeThrough(inherited environment, opts Options) (environment, Origin) {
 	o := originIn(inherited)
 	if o.Given == nil {
@@ -210,7 +210,8 @@ func (o *Origin) unsetLogin(env environment) {
 	}
 }
 
-// followScopeVariables goes where the other tools go, when names were handed off and one has been changed.
+// followScopeVariables applies a project or region variable that was changed
+// after the hand-off, as other tools do.
 func (o *Origin) followScopeVariables(env environment) {
 	if o.Given["OS_USERNAME"] == "" {
 		return
@@ -244,7 +245,7 @@ func (o *Origin) isNewFile(env environment, variable, flag, used string) bool {
 	return named != "" && path != used
 }
 
-// resume goes on with the cloud that was handed off, unless another is chosen.
+// resume selects the cloud that was handed off, unless another is chosen.
 func (c *Config) resume(sel Selection) Selection {
 	o, given := &c.origin, sel.Overrides
 	chosen := cmp.Or(sel.Name, c.env["OS_CLOUD"])

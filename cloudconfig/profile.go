@@ -132,7 +132,7 @@ func parseProfile(address string, data []byte) (*layer, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A web site has no say in whom this machine trusts, or in how it keeps tokens.
+	// A web site must not change this machine's TLS or cache settings.
 	isLocal := func(key string, _ Setting) bool {
 		return strings.HasPrefix(key, "cache.") || slices.Contains(tlsKeys, key)
 	}

@@ -53,7 +53,7 @@ func (t TLS) Transport() (*http.Transport, error) {
 			return nil, err
 		}
 	} else if t.Bundle != "" {
-		// It was not set for osc, so a bad one must not stop what the system's roots allow.
+		// The bundle was set for other tools, so a bad one must not break what the system's roots allow.
 		if pool, err := x509.SystemCertPool(); err == nil && addRoots(pool, t.Bundle) == nil {
 			config.RootCAs = pool
 		}
@@ -102,7 +102,7 @@ func addRoots(pool *x509.CertPool, path string) error {
 	}
 	if block, _ := pem.Decode(data); block != nil && block.Type == "CERTIFICATE" {
 		_, err := x509.ParseCertificate(block.Bytes)
-		return &Error{Message: fmt.Sprintf("%s holds a certificate that Go will not parse: %v", describePEM("cacert", path), err), Hint: "it must be issued anew"}
+		return &Error{Message: fmt.Sprintf("%s holds a certificate that Go will not parse: %v", describePEM("cacert", path), err), Hint: "a new one must be issued"}
 	}
 	return &Error{Message: describePEM("cacert", path) + " holds no PEM certificate"}
 }

@@ -5,9 +5,9 @@ import (
 	"strings"
 )
 
-// warningsOf returns one for the variables that say who or where to log in, and
-// that a named cloud did not take. A whole openrc is in plain conflict only with
-// OS_CLOUD: a cloud that a flag or a program names is meant in place of it.
+// warningsOf warns of variables that say who or where to log in, if a named cloud ignores them. There
+// is no warning if a flag or a program names the cloud beside a whole openrc, since that choice is
+// deliberate.
 func (c *Config) warningsOf(cloud *Cloud, overrides *layer, namedByCaller bool) []*Error {
 	if namedByCaller && c.env.formsCloud() {
 		return nil
@@ -17,7 +17,7 @@ func (c *Config) warningsOf(cloud *Cloud, overrides *layer, namedByCaller bool) 
 		key := CanonicalKey(strings.TrimPrefix(v.Name, "OS_"))
 		matters := slices.Contains(slices.Concat(userKeys, bearerKeys, []string{"auth_url", "auth_type", "cache.auth", "service_provider"}), key) ||
 			slices.Contains(targetKeys, key) && !overrides.hasAny(targetKeys...)
-		// What a hand-off replaced was warned of then.
+		// Variables that a hand-off replaced were warned of at the hand-off.
 		if matters && c.inherited[v.Name] == c.env[v.Name] && !c.origin.gave(c.inherited, v.Name) {
 			names = append(names, v.Name)
 		}

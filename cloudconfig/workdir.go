@@ -11,9 +11,9 @@ import (
 // destinationKeys are the addresses, beside auth_url, that a secret may be sent to.
 var destinationKeys = []string{"discovery_endpoint", "access_token_endpoint", "device_authorization_endpoint", "identity_provider_url", "oauth2_endpoint"}
 
-// checkWorkDirFile refuses a cloud where a file that was merely found in the
-// working directory, as in a cloned repository, sends a secret from another
-// folder to a server that this folder does not give the cloud.
+// checkWorkDirFile guards against a file that was only found in the working directory, as in a cloned
+// repository. Such a file may not send a secret from another folder to a different server than that
+// folder names.
 func (c *Config) checkWorkDirFile(ctx context.Context, cloud *Cloud, sel Selection) error {
 	workDirFile := c.workDirFileOf(cloud)
 	if workDirFile == nil {

@@ -18,7 +18,8 @@ type Written struct {
 	InAuth, Secure bool
 }
 
-// Written returns the cloud's keys that come from files, other tools' lists and maps included.
+// Written is osc's own plumbing. It returns the cloud's keys that come from
+// files, other tools' lists and maps included.
 func (c *Cloud) Written() []Written {
 	var list []Written
 	for _, settings := range []map[string]Setting{c.settings, c.nested} {
@@ -31,8 +32,8 @@ func (c *Cloud) Written() []Written {
 	return list
 }
 
-// Written returns the keys beside "clouds" at the top of the files. One that
-// holds an anchor is left out: it exists to be merged into clouds.
+// Written is osc's own plumbing. It returns the keys beside "clouds" at the top of the files.
+// One that holds an anchor is left out: it exists to be merged into clouds.
 func (c *Config) Written() []Written {
 	var list []Written
 	for _, f := range c.files {

@@ -44,6 +44,8 @@ func TestSecretsInTheKeyring(t *testing.T) {
 	u.step("other methods", func(_ *testing.T, u *user) {
 		u.cloud("named").sh("echo ci-secret | osc secret set application_credential_secret; osc auth show").ok().prints("alpha")
 		u.cloud("client").sh("echo robot-secret | osc secret set client_secret; osc auth show").ok().prints("robot")
+		u.secure(`oauth: {auth_type: v3oauth2clientcredential, auth: {auth_url: URL, oauth2_client_id: "` + u.cloud("ci").osc("auth show -o json").ok().field("token.application_credential.id") + `"}}`)
+		u.cloud("oauth").sh("echo ci-secret | osc secret set oauth2_client_secret; osc auth show").ok().prints("alpha")
 	})
 	u.step("a plugin", func(t *testing.T, u *user) {
 		u.plugin("site", provides+"fields: [{name: pin, required: true, sensitive: true}]", `echo '{"skip":true}'`)
@@ -64,6 +66,8 @@ func TestEncryptedCache(t *testing.T) {
 	equal(t, "a hit", u.osc("auth token").ok().quiet().sent().line(), token)
 	u.osc("auth token --os-project-name beta").ok().sent("token")
 	u.osc("cache list").ok().prints("beta")
+	plain.osc("cache list").ok().prints("encrypted")
+	plain.osc("cache list -o json").ok().prints(`"sealed"`)
 	plain.osc("auth token").ok("warning: tokens are not cached", "keyring").sent("password", "token")
 	for path, content := range u.cacheFiles() {
 		equal(t, "a token in "+path, strings.Contains(content, "gAAAA"), false)

@@ -320,8 +320,8 @@ func (c *Client) send(ctx context.Context, req request) (*reply, error) {
 	}
 }
 
-// isAnotherService tells Keystone's 401 from a service's, which reads the same but
-// names another address. So can a Keystone behind a proxy, but it shows its version to anyone.
+// isAnotherService tells another service's 401 from Keystone's. The service's names another address. A
+// Keystone behind a proxy may do so too, but it shows its version without a token.
 func (c *Client) isAnotherService(ctx context.Context, client *http.Client, r *reply) bool {
 	named := r.keystoneNamed()
 	if r.status != http.StatusUnauthorized || r.isReceipt() || named == "" || strings.TrimSuffix(named, "/v3")+"/v3" == c.URL() {

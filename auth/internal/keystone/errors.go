@@ -15,9 +15,9 @@ var (
 	ErrUnavailable = errors.New("unavailable")
 	// ErrUntrusted means that TLS could not be set up.
 	ErrUntrusted = fmt.Errorf("untrusted, so %w", ErrUnavailable)
-	// ErrMalformed means that a login was turned away before its credentials were judged.
+	// ErrMalformed means that a login was rejected before its credentials were checked.
 	ErrMalformed = fmt.Errorf("request %w", ErrUnavailable)
-	// ErrRefused means that Keystone said no. Each of the rest is one too.
+	// ErrRefused means that Keystone said no. Each error below wraps it.
 	ErrRefused = errors.New("refused")
 	// ErrWrongSecret means that it gave no reason for refusing a login.
 	ErrWrongSecret = fmt.Errorf("secret %w", ErrRefused)
@@ -33,7 +33,7 @@ var (
 	ErrScopeRefused = fmt.Errorf("scope %w", ErrRefused)
 )
 
-// An Error is an outcome, in words that hold no secret.
+// An Error describes a failed call. It holds no secret.
 type Error struct {
 	Kind          error // one of the Err values, or nil
 	Message, Hint string

@@ -54,7 +54,8 @@ func (r *reply) keystoneNamed() string {
 	return ""
 }
 
-// versions returns the API versions that the reply lists, if it is in Keystone's manner, and whether it lists any in another service's.
+// versions returns the API versions that the reply lists in Keystone's format,
+// and whether it uses another service's format.
 func (r *reply) versions() (ids []string, isOtherService bool) {
 	var keystone struct {
 		Version  struct{ ID string }
@@ -94,7 +95,7 @@ func (r *reply) whoAnswered() (who, hint string) {
 	return "", ""
 }
 
-// reason returns Keystone's explanation, unless it is the one that explains nothing.
+// reason returns Keystone's explanation, or "" for its generic one.
 func (r *reply) reason() string {
 	var parsed struct{ Error struct{ Message string } }
 	if json.Unmarshal(r.body, &parsed) != nil || strings.HasPrefix(parsed.Error.Message, "The request you have made requires authentication") {

@@ -44,7 +44,7 @@ func (p Resend) after(r *reply, err error, try int) (time.Duration, bool) {
 		return wait, p == ResendFreely && wasCutOff(err)
 	}
 	asked, wasAsked := r.retryAfter()
-	// A bare 503 can be a proxy's word for a connection lost after Keystone read the request.
+	// A proxy may also send a bare 503 when it lost the connection after Keystone had read the request.
 	turnedAway := r.status == http.StatusTooManyRequests || r.status == http.StatusServiceUnavailable && wasAsked
 	return asked + wait, asked <= maxRetryAfter && (turnedAway || p == ResendFreely)
 }
@@ -114,7 +114,7 @@ func idOrName(ref cloudconfig.Ref) cloudconfig.Ref {
 	return ref
 }
 
-// subjectRequest asks about a token, or revokes it, on a token's authority.
+// subjectRequest validates or revokes the token id. authority is the token that makes the call.
 func subjectRequest(method, id, authority string) request {
 	return request{method: method, path: tokensPath, secrets: []string{id, authority}, header: http.Header{
 		"X-Auth-Token": {authority}, "X-Subject-Token": {id},

@@ -30,7 +30,7 @@ func tlsFailure(host string, err error, settings cloudconfig.TLS, asked bool) *E
 			withHint("look for the cloud's https port; with http:// in auth_url, credentials would travel unencrypted")
 	case unparsed:
 		return errorf(ErrUntrusted, "%s has a certificate that Go will not parse: %s", host, parseError).
-			withHint("Python is more lenient, and cacert does not help; the cloud's operator must issue it anew")
+			withHint("Python is more lenient, and cacert does not help; the cloud's operator must issue a new one")
 	case asked && wasRejected && settings.Cert == "":
 		return errorf(ErrUntrusted, "%s asks for a client certificate, and none is configured", host).withHint("set cert and key")
 	case asked && wasRejected:
@@ -55,7 +55,7 @@ func untrusted(host string, failure *tls.CertificateVerificationError, settings 
 	switch {
 	case wrongName && len(cert.DNSNames)+len(cert.IPAddresses) == 0:
 		err.Message += "it names its host only as a common name, which Go does not accept"
-		err.Hint = "the cloud's operator must issue it anew, with a subjectAltName"
+		err.Hint = "the cloud's operator must issue a new one, with a subjectAltName"
 	case wrongName:
 		names := cert.DNSNames
 		for _, ip := range cert.IPAddresses {
@@ -68,7 +68,7 @@ func untrusted(host string, failure *tls.CertificateVerificationError, settings 
 		err.Hint = "unless this machine's clock is wrong, the cloud's operator must renew it"
 	case strings.Contains(failure.Err.Error(), "insecure algorithm"):
 		err.Message += "it is signed with " + cert.SignatureAlgorithm.String() + ", which is no longer safe"
-		err.Hint = "the cloud's operator must issue it anew"
+		err.Hint = "the cloud's operator must issue a new one"
 	case unknownAuthority:
 		err.Message += Shorten("it is from an unknown authority, " + cert.Issuer.String())
 		err.Hint = authorityHint(settings)

@@ -21,7 +21,7 @@ type Failure struct {
 	Outcome, Message, Hint string
 	// Tag is a digest of the settings that failed.
 	Tag string
-	// Repeats counts the like failures just before this one.
+	// Repeats counts the equal failures just before this one.
 	Repeats int
 }
 
@@ -59,11 +59,11 @@ func digest(secrets []string) [sha256.Size]byte {
 	return sha256.Sum256(fmt.Appendf(nil, "%q", secrets))
 }
 
-// Blocks reports whether a try that was asked for at started must not be made,
-// because the same settings have just failed.
+// Blocks reports whether a login must not be tried, because the same settings
+// have just failed. started is when the token was asked for.
 func (t *Throttle) Blocks(last Failure, started time.Time) bool {
 	age := t.Now().Sub(last.At)
-	// Processes that start together can still come after the first has finished, hence the pause.
+	// The pause covers processes that were started together, but begin only after the first has failed.
 	return age >= 0 && (last.At.After(started) || last.Repeats > 0 && age < pause)
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/osc/osc/cache"
 )
 
-// A login that is at work beats. One that waits for a person, or is stopped, does not.
+// A running login writes a heartbeat. One that waits for a person, or is stopped, does not.
 const (
 	beatEvery = 400 * time.Millisecond
 	idleAfter = 2 * time.Second
@@ -50,7 +50,7 @@ func (h holder) String() string {
 	return text + ")"
 }
 
-// A LoginTurn is the sole right to log in, which must be ended.
+// A LoginTurn is the lock on an identity's login. It must be ended.
 type LoginTurn struct {
 	unlock        func()
 	idle          atomic.Bool

@@ -1,6 +1,5 @@
-// Package tokenstore holds one identity's tokens by scope: in the cache, or in
-// memory where that is off or cannot be written. A failing cache costs a
-// warning, never a token.
+// Package tokenstore holds one identity's tokens by scope: in the cache, or in memory where that is
+// off or cannot be written. A failing cache causes a warning, and the token is still returned.
 package tokenstore
 
 import (
@@ -27,8 +26,8 @@ type Store struct {
 	Disk      *cache.Bucket
 	Encrypted bool
 	Now       func() time.Time
-	// Warn is told when the cache fails, and Waiting when another process's login takes a while.
-	// The holder is empty, or says in brackets who that is.
+	// Warn is told when the cache fails, and Waiting when another process's login takes a
+	// while. holder names that process in brackets, or is empty.
 	Warn    func(error)
 	Waiting func(holder string)
 

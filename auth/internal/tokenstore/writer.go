@@ -214,7 +214,7 @@ func (w *Writer) Sweep() (expired []*cache.Entry) {
 	return expired
 }
 
-// SetLastFailure leaves word for whoever logs in next; nil removes it.
+// SetLastFailure stores a failure for whoever logs in next; nil removes it.
 func (w *Writer) SetLastFailure(failure *cache.Note) {
 	w.change(func(disk *cache.Writer) {
 		if disk != nil {

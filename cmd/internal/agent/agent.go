@@ -23,7 +23,7 @@ const (
 	retryEvery = 3 * time.Millisecond
 )
 
-// ErrNotRunning means that no agent is.
+// ErrNotRunning means that no agent is running.
 var ErrNotRunning = errors.New("no agent is running")
 
 // A Status is what a running agent says of itself.
@@ -54,7 +54,7 @@ func (d Dir) path(name string) string { return filepath.Join(string(d), name) }
 // CloudsFile returns the path of the generated clouds.yaml.
 func (d Dir) CloudsFile() string { return d.path("clouds.yaml") }
 
-// isLocked reports whether an agent lives. The system frees its lock however it ends.
+// isLocked reports whether an agent is running. The system frees its lock even if it is killed.
 func (d Dir) isLocked() (bool, error) {
 	lock := flock.New(d.path("lock"))
 	defer lock.Close()

@@ -11,7 +11,7 @@ import (
 // run, which may take their time, and ends the batch's context.
 type Batch struct{ context.Context }
 
-// NewBatch calls handOver once the signals are its own.
+// NewBatch calls handOver once it has taken over the signals.
 func NewBatch(ctx context.Context, handOver func()) Batch {
 	ctx, cancel := context.WithCancel(ctx)
 	signals := catchSignals()

@@ -26,8 +26,8 @@ func Exists(name string) bool {
 	return err == nil
 }
 
-// Run runs a command in osc's place: it passes signals on, and returns the
-// status that a shell would. handOver is called once the signals are its own.
+// Run runs a command in osc's place: it passes signals on, and returns the status that a
+// shell would. handOver is called once it has taken over the signals.
 func Run(ctx context.Context, argv, environ []string, handOver func()) (int, error) {
 	cmd := exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...)
 	cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = environ, os.Stdin, os.Stdout, os.Stderr

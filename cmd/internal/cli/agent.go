@@ -115,7 +115,7 @@ func (a *app) agentStopCommand() *cobra.Command {
 
 func (a *app) agentServeCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "serve", Short: "Be the agent, in the foreground", Args: cobra.NoArgs,
+		Use: "serve", Short: "Run the agent in the foreground", Args: cobra.NoArgs,
 		RunE: withAgent(a.serveAgent),
 	}
 }

@@ -68,7 +68,7 @@ func (r *runningAgent) open(cmd *cobra.Command) (err error) {
 	opts.Command, opts.Trace = r.name+" agent", r.notify
 	opts.Report = func(err error) {
 		r.notify(err.Error())
-		// A session remembers a locked keyring, for one. After the person has been, it must look again.
+		// A session remembers failures such as a locked keyring. The person may fix those, so new sessions are made.
 		r.catchUp(ctx, errors.Is(err, auth.ErrNeedsPerson))
 	}
 	if r.handoff, err = handoff.StartLasting(ctx, opts, string(dir), r.status.Named); err != nil {
@@ -91,7 +91,7 @@ func (r *runningAgent) catchUp(ctx context.Context, evenIfUnchanged bool) agent.
 		r.status.Problem = ""
 		if err := r.reload(ctx); err != nil {
 			r.status.Problem = err.Error()
-			r.notify("the change is not served: " + r.status.Problem)
+			r.notify("the change was not applied: " + r.status.Problem)
 		}
 	}
 	return r.status

@@ -58,7 +58,7 @@ func (a *app) apiCommand() *cobra.Command {
 	cmd.Flags().BoolVarP(&view.Include, "include", "i", false, "print the status and the headers too")
 	cmd.Flags().BoolVar(&call.Paginate, "paginate", false, "follow the next pages, and print one list")
 	cmd.Flags().StringSliceVar(&view.Fields, "fields", nil, "print these `fields` of the reply's list")
-	cmd.Flags().BoolVar(&flags.yes, "yes", false, "let --each-project change things")
+	cmd.Flags().BoolVar(&flags.yes, "yes", false, "allow --each-project with a method other than GET or HEAD")
 	addEachFlags(cmd, &flags.each)
 	return cmd
 }

@@ -35,7 +35,7 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 	var flags createFlags
 	cmd := &cobra.Command{
 		Use: "create NAME", Short: "Create an application credential, and print a clouds.yaml for it", Args: cobra.ExactArgs(1),
-		Long: "Creates an application credential for the current project. Its secret is printed this once.",
+		Long: "Creates an application credential for the current project. Its secret is printed only this one time.",
 		Example: `  (umask 077; osc appcred create ci --role member --expires 90d > ci.yaml)
   osc appcred create watch --access-rule compute:GET:/v2.1/servers --format env`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -44,7 +44,7 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 			}
 			format := cmp.Or(flags.format, "clouds-yaml")
 			wanted, err := flags.credential(args[0])
-			// All is checked first: a secret that was not printed cannot be had again.
+			// Everything is checked first, because Keystone shows the secret only once.
 			if err := cmp.Or(err, checkChoice("format", format, append([]string{"env"}, handoff.Formats...))); err != nil {
 				return err
 			}

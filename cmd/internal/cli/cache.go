@@ -21,6 +21,14 @@ type cachedToken struct {
 	State   string    `json:"state"`
 }
 
+// describeState is for tables. JSON keeps the released word, "sealed".
+func (t cachedToken) describeState() string {
+	if t.State == "sealed" {
+		return "encrypted"
+	}
+	return t.State
+}
+
 func cachedTokens(entries []*cache.Entry) []cachedToken {
 	tokens := make([]cachedToken, len(entries))
 	for i, e := range entries {
@@ -42,7 +50,7 @@ func cachedTokens(entries []*cache.Entry) []cachedToken {
 
 func (a *app) printEntries(entries []*cache.Entry) error {
 	return output.List(a.flags.format, a.Stdout, cachedTokens(entries), "CLOUD|USER|SCOPE|METHOD|STATE|EXPIRES", func(t cachedToken) []string {
-		return []string{t.Cloud, t.User, t.Scope, t.Method, t.State, describeExpiry(t.Expires)}
+		return []string{t.Cloud, t.User, t.Scope, t.Method, t.describeState(), describeExpiry(t.Expires)}
 	})
 }
 
@@ -74,7 +82,7 @@ func (a *app) cachePurgeCommand() *cobra.Command {
 	var all, onlyExpired bool
 	cmd := &cobra.Command{
 		Use: "purge", Short: "Forget cached tokens, without revoking them", Args: cobra.NoArgs,
-		Long: "Forgets the tokens of the selected cloud's identity; with no cloud selected, or --all, every one.\nIt makes no request, so the tokens stay valid: `auth logout` revokes them.",
+		Long: "Forgets the tokens of the selected cloud's identity. With no cloud selected, or with --all, it forgets all tokens.\nIt makes no request, so the tokens stay valid: `auth logout` revokes them.",
 		Example: `  osc --os-cloud prod cache purge
   osc cache purge --all --expired`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -126,7 +134,7 @@ func (a *app) purge(ctx context.Context, all, onlyExpired bool) ([]*cache.Entry,
 func (a *app) purgeEverywhere(match func(*cache.Entry) bool) ([]*cache.Entry, error) {
 	removed, err := eachBucket(func(b *cache.Bucket) ([]*cache.Entry, error) { return b.Remove(match) })
 	if policy := a.globalCachePolicy(); !policy.Disabled && !policy.NoAudit {
-		_ = new(cache.Store).Record(cache.EventsOf("purge", removed)...) // the log fails nothing
+		_ = new(cache.Store).Record(cache.EventsOf("purge", removed)...) // a log that cannot be written is not an error
 	}
 	return removed, err
 }

@@ -45,14 +45,14 @@ func (a *app) configAddCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&add.openrc, "from-openrc", "", "take the settings from this openrc `file`")
-	cmd.Flags().BoolVar(&add.fromEnv, "from-env", false, "take them from the OS_* variables")
+	cmd.Flags().BoolVar(&add.fromEnv, "from-env", false, "take the settings from the OS_* variables")
 	cmd.Flags().BoolVar(&add.keyring, "keyring", false, "store its secrets in the keyring, without asking")
 	cmd.Flags().BoolVar(&add.replace, "replace", false, "replace a cloud of that name, without asking")
 	cmd.MarkFlagsMutuallyExclusive("from-openrc", "from-env")
 	return cmd
 }
 
-// isFirstRun reports whether nothing is configured, and a person could put that right.
+// isFirstRun reports whether nothing is configured, and a person is there to add a cloud.
 func (a *app) isFirstRun(ctx context.Context) bool {
 	if !output.IsTerminal(a.Stdout) || a.loadConfig() != nil || len(a.config.Names()) > 0 {
 		return false
@@ -191,7 +191,7 @@ func (add *addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, err
 		return nil, nil, err
 	}
 	if slices.ContainsFunc(session.Methods()[0].Fields, func(f auth.Field) bool { return f.Secret && f.Identity }) {
-		return nil, nil, usageError{message: "these settings log in with a token, which is no lasting login to keep"}
+		return nil, nil, usageError{message: "these settings log in with a token, which expires, so they are not added"}
 	}
 	req := auth.Request{Renew: true} // a cached token would not show that the secret is right
 	if !hasOneProject(session) && (add.flags.pick || cloud.Scope == cloudconfig.Scope{} && add.terminal.CanPrompt()) {

@@ -16,7 +16,7 @@ import (
 
 const maxOpenrc = 1 << 20
 
-// A question asks for one setting. One that is not required may be passed over.
+// A question asks for one setting. The answer may be empty unless it is required.
 type question struct {
 	key, title, fallback string
 	required             bool
@@ -51,7 +51,7 @@ func (add *addition) gather(ctx context.Context) error {
 			return err
 		}
 	case add.fromEnv && add.env["OSC_ORIGIN"] != "":
-		return usageError{"this shell's variables are osc's own", "leave it, and source the openrc in another"}
+		return usageError{"this shell's variables are osc's own", "source the openrc in another shell, and run this there"}
 	case add.fromEnv:
 		for _, name := range slices.Sorted(maps.Keys(add.env)) {
 			add.take(name, add.env[name])
@@ -103,7 +103,7 @@ func (add *addition) readOpenrc(ctx context.Context) error {
 		case !add.keys.IsPlain(key), add.settings[key] != "", add.isOverridden(key): // the login asks for a secret
 		case !add.terminal.CanPrompt():
 			return &auth.Error{
-				Kind: auth.ErrNeedsPerson, Message: fmt.Sprintf("%s:%d: only running the script could tell %s", add.openrc, v.Line, v.Name),
+				Kind: auth.ErrNeedsPerson, Message: fmt.Sprintf("%s:%d: osc cannot read %s without running the script", add.openrc, v.Line, v.Name),
 				Hint: "run this at a terminal; or source the file, and use --from-env",
 			}
 		default:
@@ -120,7 +120,7 @@ func (add *addition) isOverridden(key string) bool {
 }
 
 func (add *addition) interview(ctx context.Context) error {
-	if err := add.ask(ctx, askAddress); err != nil || add.isOverridden("auth_type") { // whose method asks for itself
+	if err := add.ask(ctx, askAddress); err != nil || add.isOverridden("auth_type") { // that method asks for its own fields
 		return err
 	}
 	titles := make([]string, len(loginChoices))

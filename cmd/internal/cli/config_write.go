@@ -36,7 +36,8 @@ func (add *addition) write(ctx context.Context, session *auth.Session, t *auth.T
 	return nil
 }
 
-// plainSettings returns what goes into the file: no secret, and all that `openstack` would not assume.
+// plainSettings returns what goes into the file. It has no secret, and spells
+// out what osc assumes and `openstack` does not.
 func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[string]string {
 	cloud, method, settings := cmp.Or(session.Cloud().Local(), session.Cloud()), session.Methods()[0], maps.Clone(add.settings)
 	prefix := "" // of the keys that name the token's project
@@ -53,7 +54,7 @@ func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 		return value == "" || !add.keys.IsPlain(key) || cloudconfig.IsKeyText(value) || strings.HasPrefix(key, "cache.") ||
 			slices.Contains([]string{"verify", "insecure", "unscoped"}, key) || dropScope && strings.HasPrefix(key, prefix) && isScopeKey(key[len(prefix):])
 	})
-	// By name, so that a project that a tool names itself replaces it.
+	// The project is written by name. An id would win over a project name that a tool is given.
 	if dropScope && !hasOneProject(session) {
 		settings[prefix+"project_name"], settings[prefix+"project_domain_name"] = t.Project.Name, t.Project.Domain.Name
 	}
@@ -91,7 +92,7 @@ func (add *addition) storeSecrets(ctx context.Context, session *auth.Session) er
 	for _, key := range slices.Sorted(maps.Keys(add.settings)) {
 		secret, err := session.Secret(ctx, key)
 		if err != nil {
-			continue // it is no lasting secret
+			continue // the keyring does not store this key
 		}
 		label, agreed := strings.ReplaceAll(key, "_", " "), add.keyring
 		if !agreed && add.terminal.CanPrompt() && auth.CheckKeyring(ctx) == nil {

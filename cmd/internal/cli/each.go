@@ -23,7 +23,7 @@ type eachFlags struct {
 
 func addEachFlags(cmd *cobra.Command, f *eachFlags) {
 	f.cmd = cmd
-	cmd.Flags().StringVar(&f.glob, "each-project", "", "do it in all your projects, or those that match a `glob`")
+	cmd.Flags().StringVar(&f.glob, "each-project", "", "run in all your projects, or those that match a `glob`")
 	cmd.Flags().Lookup("each-project").NoOptDefVal = "*"
 	cmd.Flags().IntVar(&f.parallel, "parallel", 8, "work on `n` projects at a time")
 }
@@ -70,7 +70,7 @@ func (a *app) eachProject(ctx context.Context, f *eachFlags) (*auth.Session, []*
 // projectToken gets a project's token, and returns the request that finds it again.
 func (a *app) projectToken(ctx context.Context, session *auth.Session, p *fanout.Project) (auth.Request, *auth.Token, error) {
 	req := a.flags.request()
-	req.Scope, req.Renew = p.Scope(), false // listing the projects has logged in anew
+	req.Scope, req.Renew = p.Scope(), false // listing the projects has already renewed the login
 	t, err := session.Get(ctx, req)
 	if err == nil {
 		p.Domain = cmp.Or(t.Project.Domain.Name, p.Domain)

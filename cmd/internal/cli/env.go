@@ -17,7 +17,7 @@ func (a *app) envCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "env", Short: "Print token variables for eval", Args: cobra.NoArgs,
 		Long: "Prints variables that hand the token itself to other tools, and unsets those that would compete.\n" +
-			"They last only as long as the token, and some tools cannot use one: `run` has neither limit.",
+			"They last only as long as the token, and some tools cannot use a token. `run` has neither limit.",
 		Example: `  eval "$(osc env)"
   osc env --format fish | source`,
 		RunE: func(cmd *cobra.Command, _ []string) error {

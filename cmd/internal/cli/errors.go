@@ -22,7 +22,7 @@ type usageError struct{ message, hint string }
 
 func (e usageError) Error() string { return e.message }
 
-// An exitStatus ends osc with a code and no further word.
+// An exitStatus ends osc with a code, and prints no message.
 type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }

@@ -54,8 +54,8 @@ func (f *globalFlags) addTo(root *cobra.Command, want func(name, shorthand strin
 		}
 	}
 	text(&f.cloud, "os-cloud", "use the cloud `name` (default: OS_CLOUD)")
-	toggle(&f.fromEnv, "cloud-config-from-env", "", "form the cloud from OS_* variables alone")
-	text(&f.cloudName, "os-cloud-name", "call the cloud that variables form `name`")
+	toggle(&f.fromEnv, "cloud-config-from-env", "", "use only the OS_* variables, and no cloud from a file")
+	text(&f.cloudName, "os-cloud-name", "give this `name` to a cloud from OS_* variables")
 	text(&f.configFile, "os-client-config-file", "read this `file` as clouds.yaml")
 	text(&f.secureFile, "os-client-secure-file", "read this `file` as secure.yaml")
 	for i, flag := range settingFlags {
@@ -63,7 +63,7 @@ func (f *globalFlags) addTo(root *cobra.Command, want func(name, shorthand strin
 	}
 	toggle(&f.unscoped, "unscoped", "", "ask for a token with no scope")
 	toggle(&f.pick, "pick", "", "choose the project from a list")
-	toggle(&f.renew, "renew", "", "log in anew")
+	toggle(&f.renew, "renew", "", "log in again, even if a token is cached")
 	toggle(&f.validate, "validate", "", "ask Keystone before reusing a token")
 	toggle(&f.noCache, "no-cache", "", "neither read nor write the cache")
 	toggle(&f.noInput, "no-input", "", "never prompt or open a browser")

@@ -35,7 +35,7 @@ func (a *app) hint(err error) string {
 	return ""
 }
 
-// forCloud makes the commands in a hint of the library's fit this run.
+// forCloud adds this run's name and flags to the commands in a hint from the library.
 func forCloud(hint, loginCommand string) string {
 	return strings.ReplaceAll(hint, "`osc auth ", "`"+strings.TrimSuffix(loginCommand, "login"))
 }

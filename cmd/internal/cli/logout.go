@@ -41,7 +41,7 @@ func (a *app) logoutCommand() *cobra.Command {
 			return cmp.Or(err, a.flags.format.Print(a.Stdout, done, [][]string{{"revoked " + plural(done.Revoked, "token")}}))
 		},
 	}
-	cmd.Flags().BoolVar(&all, "all", false, "log out of every cloud, and name the cached logins that none of them reaches")
+	cmd.Flags().BoolVar(&all, "all", false, "log out of every cloud, and list any cached login that is left")
 	return cmd
 }
 
@@ -137,7 +137,7 @@ func (a *app) reportLiveTokens() (int, error) {
 	}
 	slices.Sort(logins)
 	for _, login := range slices.Compact(logins) {
-		a.notifyf("still logged in, since no cloud here could log out of it: %s", login)
+		a.notifyf("still logged in, since no configured cloud could log out of it: %s", login)
 	}
 	return len(entries), err
 }

@@ -17,7 +17,7 @@ func (a *app) runCommand() *cobra.Command {
 	var each eachFlags
 	cmd := &cobra.Command{
 		Use: "run [-- COMMAND...]", Short: "Run any OpenStack tool, in any cloud and project",
-		Long: "Runs COMMAND, or your shell, with your own clouds.yaml, but without the logins: each cloud logs in\n" +
+		Long: "Runs COMMAND, or your shell, with a copy of your clouds.yaml that holds no secrets. Each cloud logs in\n" +
 			"at a private Keystone on loopback, which hands out your cached tokens. If a cloud is selected,\n" +
 			"osc logs in to it first, and COMMAND also gets its OS_* variables.",
 		Example: `  osc run -- openstack server list
@@ -65,8 +65,8 @@ func (a *app) selectedLogin(ctx context.Context) (*front.Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A credential that is given by name may have been made anew. Keystone answers
-	// 404 to the old one's token, so no tool would come back for another.
+	// A credential that is given by name may have been created again. Keystone answers the
+	// old one's token with 404, not 401, so no tool would log in again.
 	cloud := session.Cloud()
 	req.Validate = req.Validate || cloud.Setting("application_credential_name").Value != "" && cloud.Setting("application_credential_id").Value == ""
 	token, err := session.Get(ctx, req)
@@ -75,7 +75,7 @@ func (a *app) selectedLogin(ctx context.Context) (*front.Cloud, error) {
 
 // runChild runs a command, or a shell, beside a front.
 func (a *app) runChild(cmd *cobra.Command, argv []string, selected *front.Cloud, confined bool) error {
-	a.terminal.Disable() // from here on it is the command's
+	a.terminal.Disable() // from here on the command has the terminal
 	isShell := len(argv) == 0
 	if isShell {
 		argv = []string{child.Shell()}

@@ -25,7 +25,7 @@ type projectRun struct {
 	err            error
 }
 
-// runEachProject confines each run to its project, so that the mark on its lines is true.
+// runEachProject confines each run to its project, so that the name before its lines is true.
 func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags) error {
 	if len(argv) == 0 {
 		return usageError{message: "--each-project needs a command"}

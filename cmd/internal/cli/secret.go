@@ -21,8 +21,8 @@ var secretFields = []string{"password", "totp_seed", "application_credential_sec
 func (a *app) secretCommand(verb, short, example string, run func(context.Context, *auth.Secret) error) *cobra.Command {
 	return &cobra.Command{
 		Use: verb + " FIELD", Short: short, Example: example, Args: cobra.ExactArgs(1), ValidArgs: secretFields,
-		Long: short + ".\nFIELD is password, totp_seed, application_credential_secret, client_secret, or a plugin's\n" +
-			"sensitive field. It is bound to the cloud's server and user, so no other receives it.",
+		Long: short + ".\nFIELD is password, totp_seed, application_credential_secret, client_secret, or another lasting\n" +
+			"secret of the cloud's method. It is stored for the cloud's server and user, and sent to no other.",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			session, err := a.session(cmd.Context())
 			if err != nil {

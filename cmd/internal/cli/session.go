@@ -65,7 +65,7 @@ func (a *app) request(ctx context.Context) (*auth.Session, auth.Request, error) 
 		return session, req, err
 	}
 	req.Scope, err = a.pickProject(ctx, session, req)
-	req.Renew = false // listing the projects has logged in anew
+	req.Renew = false // listing the projects has already renewed the login
 	return session, req, err
 }
 

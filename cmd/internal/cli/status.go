@@ -35,7 +35,7 @@ func (a *app) statusCommand() *cobra.Command {
 				rows = append(rows, []string{"Default", fmt.Sprintf("%s, from %s", a.byDefault, defaultSource)})
 			}
 			for _, t := range tokens {
-				rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.Scope, t.State, describeExpiry(t.Expires))})
+				rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.Scope, t.describeState(), describeExpiry(t.Expires))})
 			}
 			if err := a.flags.format.Print(a.Stdout, struct {
 				Cloud         string        `json:"cloud"`

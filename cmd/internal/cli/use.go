@@ -108,7 +108,7 @@ func (a *app) applyDefault() {
 		return
 	}
 	d, err := choice.Load()
-	hint := fmt.Sprintf("choose anew with `%s use`, or run `%[1]s use --clear`", a.name)
+	hint := fmt.Sprintf("choose again with `%s use`, or run `%[1]s use --clear`", a.name)
 	switch {
 	case err != nil:
 		a.staleDefault = usageError{err.Error(), hint}

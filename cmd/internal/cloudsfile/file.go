@@ -94,7 +94,7 @@ func writeEdited(next *os.File, path, name string, entry *yaml.Node, replace boo
 	}
 	if info, err := os.Stat(path); err == nil {
 		if !info.Mode().IsRegular() || info.Mode().Perm()&0o200 == 0 {
-			return errors.New("it is read-only, or no regular file")
+			return errors.New("it is read-only, or not a regular file")
 		}
 		_ = next.Chmod(info.Mode().Perm()) // if not, it is only more private
 	}

@@ -18,7 +18,7 @@ type Cloud struct {
 	Scope *cloudconfig.Scope
 	// Token is for that scope. It is nil if the login waits until a tool asks.
 	Token *auth.Token
-	// Told is the login that the tools were given for it.
+	// Told is the user and scope that the tools were told to log in with.
 	Told Login
 	// Secrets are those in the user's secure.yaml, which Terraform and Packer
 	// send in place of the front's password. They go no further.
@@ -27,7 +27,7 @@ type Cloud struct {
 	Conflict string
 	// LoginCommand is what a person runs to log in to it.
 	LoginCommand string
-	// MayChange follows a login to another user or project. Without it, the first one holds.
+	// MayChange lets a later login be for another user or project than the first.
 	MayChange bool
 
 	served time.Time
@@ -38,7 +38,7 @@ type Cloud struct {
 	handedOut  map[[sha256.Size]byte]time.Time // each token's expiry
 }
 
-// A Login is whom and what a tool asks for.
+// A Login is the user and scope that a tool asks for.
 type Login struct {
 	User  auth.Owned
 	Scope cloudconfig.Scope

@@ -40,7 +40,7 @@ type Options struct {
 	Confined bool
 	// AnyUser does not check whom a login names.
 	AnyUser bool
-	// Report tells the person why a tool was turned away, since some tools do not.
+	// Report tells the person why a tool was refused, since some tools do not.
 	Report func(error)
 }
 
@@ -96,8 +96,8 @@ func (f *Front) Serve(clouds []*Cloud, selected *Cloud) {
 // Close stops the front.
 func (f *Front) Close() { _ = f.server.Close() }
 
-// Key stands for a cloud in one region, at one server. Another user of the machine cannot guess
-// it. It has no "v", since gophercloud cuts an address at anything like a version.
+// Key identifies a cloud in one region, at one server. Another user of the machine cannot guess it.
+// It has no "v", since gophercloud cuts an address at anything like a version.
 func (f *Front) Key(c *Cloud) string {
 	mac := hmac.New(sha256.New, []byte(f.Password))
 	_, _ = fmt.Fprintf(mac, "%q %q %q", c.name(), c.Session.Cloud().Region, c.Session.Cloud().Setting("auth_url").Value)

@@ -54,7 +54,7 @@ func (f *Front) logIn(w http.ResponseWriter, r *http.Request, t *table, addresse
 	}
 	var ok bool
 	if l.scope, ok = parseScope(req.Auth.Scope); !ok || l.scope.Unscoped && f.opts.Confined && !addressed.Token.Has(l.scope) {
-		f.refuse(w, http.StatusBadRequest, "ask for a project, a domain, the system or a trust") // on which clients do
+		f.refuse(w, http.StatusBadRequest, "ask for a project, a domain, the system or a trust") // after a 400, clients try again with a scope
 		return
 	}
 	l.findCloud(t)
@@ -156,7 +156,7 @@ func (l *login) wantedScope() *cloudconfig.Scope {
 	c, asked := l.cloud, l.scope
 	configured := c.Session.Cloud()
 	hasIt := asked != cloudconfig.Scope{} && c.Token != nil && c.Token.Has(asked)
-	if l.identity.uses("osc") { // which means what it says: no scope is the user's default project
+	if l.identity.uses("osc") { // for osc, no scope means the user's default project
 		if asked == configured.Scope && c.Scope == nil || hasIt && asked.TrustID == c.Token.TrustID {
 			return nil
 		}
@@ -216,7 +216,7 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 		hint := strings.ReplaceAll(known.Hint, "`osc auth ", "`"+strings.TrimSuffix(l.cloud.LoginCommand, "login"))
 		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: hint}
 	}
-	// Tools try several times over, and an osc goes on to log in by itself.
+	// Report it once, though tools retry. An osc needs no report, since it then logs in by itself.
 	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNewFailure(why) {
 		f.opts.Report(err)
 	}

@@ -27,8 +27,8 @@ type refresher struct {
 	mayChange bool
 
 	mu sync.Mutex
-	// first is the scope's first token. If it was got beforehand, it is handed
-	// out once with no check, until freshUntil.
+	// first is the scope's first token. If osc got it before the front started, it
+	// is handed out once without a check, until freshUntil.
 	first      *auth.Token
 	freshUntil time.Time
 	checked    time.Time
@@ -47,7 +47,7 @@ func (r *refresher) current(ctx context.Context) (*auth.Token, error) {
 	case err != nil:
 		return nil, err
 	case r.first == nil:
-		r.first, r.checked = t, time.Time{} // a tool that comes straight back has had it refused
+		r.first, r.checked = t, time.Time{} // check at the next login: a service may have refused it
 	case !r.mayChange && (t.User.ID != r.first.User.ID || !t.Has(r.first.Scope())):
 		return nil, errChanged
 	}

@@ -152,9 +152,9 @@ func (h *Handoff) entryOf(served *front.Cloud, cloud *cloudconfig.Cloud) *entry 
 	return e
 }
 
-// stopGophercloud is for a cloud whose address gophercloud takes from
-// secure.yaml. It would send the front's password to the real Keystone, so it
-// is given both a user's name and an id, at which it stops. Python takes the id.
+// stopGophercloud is for a cloud whose address gophercloud takes from secure.yaml. It would send the
+// front's password to the real Keystone. So the entry has both a user name and an id, which
+// gophercloud refuses to send. Python uses the id.
 func (h *Handoff) stopGophercloud(e *entry, served *front.Cloud, cloud *cloudconfig.Cloud) {
 	key := h.front.Key(served)
 	e.Auth["user_id"], e.Auth["username"] = key, cmp.Or(e.Auth["username"], "osc")

@@ -38,7 +38,7 @@ func shellOf(format string) (shell, bool) {
 	case "sh":
 		return shell{"export %s=%s;\n", "unset %s;\n", Quote}, true
 	case "fish":
-		// A universal variable is the user's for good, so it is hidden behind an empty one.
+		// A universal variable is a lasting setting of the user's, so it is hidden behind an empty one, and not erased.
 		return shell{"set -gx %s %s;\n", "set -gx %[1]s ''; set -qU %[1]s; or set -eg %[1]s;\n", single("'", `\'`, `\`, `\\`)}, true
 	case "powershell":
 		// PowerShell also ends a string at a typographic quote.
@@ -98,7 +98,7 @@ func Write(w io.Writer, format, cloudName string, vars Vars, unset []string) err
 	return err
 }
 
-// safeForCmd refuses what cmd.exe has no way to quote that holds both in a batch file and at its prompt.
+// safeForCmd refuses characters that no quoting protects both in a batch file and at cmd.exe's prompt.
 func safeForCmd(vars Vars) (Vars, error) {
 	vars = maps.Clone(vars)
 	vars.set(originVar, base64.StdEncoding.EncodeToString([]byte(vars[originVar])))

@@ -28,9 +28,9 @@ type Options struct {
 	Selected *front.Cloud
 	// Confined serves only that cloud, in only that scope.
 	Confined bool
-	// ByName gives a confined command names, as any other gets, and not ids.
+	// ByName gives a confined command names instead of ids.
 	ByName bool
-	// NoCache and HasHelper tell of --no-cache and --auth-helper-cmd.
+	// NoCache and HasHelper are true under --no-cache and --auth-helper-cmd.
 	NoCache, HasHelper bool
 
 	// Open starts a session for another cloud.

@@ -31,7 +31,7 @@ func StartLasting(ctx context.Context, opts Options, dir string, named Vars) (*L
 // Serve replaces the clouds and the file, and returns the clouds' names.
 func (l *Lasting) Serve(ctx context.Context, config *cloudconfig.Config) ([]string, error) {
 	h := &Handoff{Options: l.opts, front: l.front, folder: l.folder}
-	h.Config, h.tool.usesGophercloud = config, true // any tool may come, and these can read the least
+	h.Config, h.tool.usesGophercloud = config, true // any tool may read the file, so it must suit the most limited
 	h.file = generatedFile{Clouds: map[string]*entry{}, Others: topLevel(config), Generated: cloudconfig.Generated{Fronts: map[string]string{}}}
 	h.addClouds(ctx)
 	for _, served := range h.served {

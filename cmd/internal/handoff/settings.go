@@ -86,7 +86,7 @@ func (s settings) vars(keys Keys) Vars {
 	v := Vars{}
 	for spelling, value := range s {
 		key := cloudconfig.CanonicalKey(spelling)
-		// Python takes any text for true, so a false one cannot be said.
+		// Python reads any variable as true, so a false value is left out.
 		isFalse := value.Style == 0 && slices.Contains([]string{"false", "no", "off", "null"}, strings.ToLower(value.Value))
 		if name := "OS_" + strings.ToUpper(key); isName(name) && !isFalse && !keys.competes(key) && !cloudconfig.IsServiceKey(key) && !strings.HasPrefix(key, "client_") {
 			v.set(name, value.Value)

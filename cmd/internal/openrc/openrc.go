@@ -106,7 +106,7 @@ func (r *reader) begin(first string, line int) string {
 func (r *reader) assign(assigned []Variable, isConditional bool) {
 	for _, v := range assigned {
 		if v.IsUnknown {
-			v.Value = "" // part of a value is no guess
+			v.Value = "" // part of a value would be a misleading guess
 		}
 		v.IsUnknown = v.IsUnknown || isConditional || r.depth > 0
 		r.vars[v.Name] = v

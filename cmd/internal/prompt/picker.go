@@ -50,7 +50,8 @@ func matches(choices []string, text string) []int {
 	return found
 }
 
-// A picker stands in for huh's list, where letters move the cursor, and Enter takes the first choice if none matches.
+// A picker replaces huh's list. In that one, letters move the cursor, and Enter
+// takes the first choice even if none matches.
 type picker struct {
 	title, filter string
 	choices       []string

@@ -90,7 +90,7 @@ func (t *Terminal) Ask(ctx context.Context, q auth.Question) (string, error) {
 	return answer, err
 }
 
-// Line asks for text that is no secret. Enter alone gives fallback, which may be empty.
+// Line asks for text that is not secret. Enter alone gives fallback, which may be empty.
 func (t *Terminal) Line(ctx context.Context, title, fallback string) (answer string, err error) {
 	if title = output.Clean(title); fallback != "" {
 		title += " [" + output.Clean(fallback) + "]"

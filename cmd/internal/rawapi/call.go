@@ -148,7 +148,7 @@ func (c *Call) withProgress(label string, r io.Reader, size int64) io.Reader {
 	return output.Progress(c.Progress, label, r, size)
 }
 
-// A notingReader keeps its failure, to tell the network's from that of whoever reads.
+// A notingReader remembers its error, to tell a network failure from one of its caller.
 type notingReader struct {
 	r   io.Reader
 	err error

@@ -57,7 +57,7 @@ func (v *versions) of(ctx context.Context, session *auth.Session, t *auth.Token,
 	return kept.Version, nil
 }
 
-// discover reads the list of versions at an endpoint. A refusal or an outage says nothing certain.
+// discover reads the list of versions at an endpoint. After a refusal or an outage, isCertain is false.
 func discover(ctx context.Context, session *auth.Session, t *auth.Token, endpoint auth.Endpoint) (version string, isCertain bool, err error) {
 	root, err := parse(strings.TrimRight(endpoint.URL, "/") + "/")
 	if err != nil {

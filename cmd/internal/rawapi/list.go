@@ -49,7 +49,7 @@ func (c *Call) list(ctx context.Context, req auth.Request, begin func(reply) err
 	}
 }
 
-// rows is list for --fields, where a single resource counts as a list of one.
+// rows is like list, but a single resource counts as a list of one. It is for --fields.
 func (c *Call) rows(ctx context.Context, req auth.Request, begin func(reply) error, each func(item json.RawMessage) error) error {
 	first, err := c.list(ctx, req, begin, func(_ string, item json.RawMessage) error { return each(item) })
 	if err != nil || first.hasList {

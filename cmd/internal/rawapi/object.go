@@ -33,7 +33,7 @@ func (o object) encode() json.RawMessage {
 	return append(data, '}')
 }
 
-// encode is for values that always can be.
+// encode is for values whose encoding cannot fail.
 func encode(value any) json.RawMessage {
 	var data bytes.Buffer
 	encoder := json.NewEncoder(&data)

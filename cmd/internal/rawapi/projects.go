@@ -13,7 +13,7 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 )
 
-// The marks that say whose a result is.
+// The fields that name a result's project.
 const (
 	ProjectField = "project"
 	DomainField  = "project_domain"
@@ -78,7 +78,7 @@ func (v View) Results(showDomain bool) Results {
 		leading = append(leading, DomainField)
 	}
 	if len(v.Fields) == 0 && v.Format == output.Table {
-		v.Format = output.JSON // whole replies make no table
+		v.Format = output.JSON // whole replies do not fit in a table
 	}
 	return Results{v.newTable(leading)}
 }

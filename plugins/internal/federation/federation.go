@@ -1,4 +1,4 @@
-// Package federation has what the methods share that log in through an identity provider.
+// Package federation is shared by the methods that log in through an identity provider.
 package federation
 
 import (

@@ -64,10 +64,10 @@ func asksForTicket(resp *http.Response) bool {
 		slices.ContainsFunc(resp.Header.Values("WWW-Authenticate"), func(challenge string) bool { return strings.Contains(strings.ToLower(challenge), "negotiate") })
 }
 
-// A curl is one run of it. Its options go in on stdin, since arguments are public.
+// A curl is one run of curl. It gets its options on stdin, since other users can see arguments.
 type curl struct {
 	options strings.Builder
-	dir     string // for the files that it can be given in no other way
+	dir     string // for what curl takes only as a file
 }
 
 func (c *curl) set(option, value string) {
@@ -169,7 +169,7 @@ func checkCurl(ctx context.Context) error {
 	return nil
 }
 
-// lastResponse passes over the heads of the steps before it. curl has undone any chunking.
+// lastResponse skips the headers of the earlier Negotiate steps. curl has undone any chunking.
 func lastResponse(output []byte, req *http.Request) (*http.Response, error) {
 	rest := bufio.NewReader(bytes.NewReader(output))
 	for {

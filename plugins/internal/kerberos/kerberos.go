@@ -1,5 +1,5 @@
-// Package kerberos logs in with the ticket that kinit left. Go has no way to the
-// system's GSSAPI without cgo, so klist says whose it is, and curl presents it.
+// Package kerberos logs in with the ticket that kinit left. Go cannot call the system's GSSAPI
+// without cgo, so klist names the ticket's owner, and curl presents the ticket.
 package kerberos
 
 import (

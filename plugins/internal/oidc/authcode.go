@@ -70,7 +70,7 @@ func inBrowser(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	state, verifier := rand.Text(), oauth2.GenerateVerifier()
 	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(verifier)}
 	if slices.Contains(p.config.Scopes, "offline_access") {
-		options = append(options, oauth2.SetAuthURLParam("prompt", "consent")) // or that scope is dropped in silence
+		options = append(options, oauth2.SetAuthURLParam("prompt", "consent")) // without it, the provider drops that scope
 	}
 	page := p.config.AuthCodeURL(state, options...)
 	hint := "the provider must allow this client to redirect to " + p.config.RedirectURL

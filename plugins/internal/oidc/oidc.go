@@ -25,7 +25,7 @@ import (
 // personFamily lets a person's device and code logins share their tokens.
 const personFamily = "oidc"
 
-// clientFields has the endpoints in the identity, so that a secret in the
+// clientFields makes the endpoints part of the identity, so that a secret in the
 // keyring goes only to the provider that it was stored for.
 func clientFields(secretRequired bool, more ...auth.Field) []auth.Field {
 	return slices.Concat(federation.Fields(

@@ -18,14 +18,14 @@ const (
 	ecpSpace  = "urn:oasis:names:tc:SAML:2.0:profiles:SSO:ecp"
 )
 
-// An envelope is a SOAP message. Its body is signed, so it is cut as bytes, and never encoded anew.
+// An envelope is a SOAP message. Its body is signed, so it is cut as bytes, and never encoded again.
 type envelope struct {
 	data []byte
 	// The header is data[headerStart:headerEnd].
 	headerStart, headerEnd int64
 
 	consumerURL, relayState string
-	// status is a response's own, and reason what it or a fault says besides.
+	// status is a response's status code. reason is its message, or a SOAP fault's.
 	status, reason string
 }
 

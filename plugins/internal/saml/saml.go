@@ -1,4 +1,4 @@
-// Package saml logs in with a password at a SAML provider, by the profile for clients that are no browser (ECP).
+// Package saml logs in with a password at a SAML provider, by ECP, the profile for clients other than browsers.
 package saml
 
 import (
@@ -103,7 +103,7 @@ func askProvider(ctx context.Context, client *http.Client, v auth.Values, reques
 	}
 }
 
-// deliver earns a cookie. The redirect that comes with it leads only back to the login.
+// deliver trades the assertion for a cookie. It does not follow the redirect, which only leads back to the login.
 func deliver(ctx context.Context, client http.Client, address string, response []byte) error {
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, address, bytes.NewReader(response))
 	if err != nil {
@@ -112,7 +112,7 @@ func deliver(ctx context.Context, client http.Client, address string, response [
 	req.Header.Set("Content-Type", paos)
 	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	status, _, err := send(&client, req)
-	if err == nil && status >= 400 { // the password was right, so this is the servers' matter
+	if err == nil && status >= 400 { // the password was right, so the fault is between the servers
 		return failure(auth.ErrUnavailable, "%s did not take the provider's assertion (HTTP %d)", req.URL.Host, status)
 	}
 	return err

@@ -55,7 +55,7 @@ func (Plugin) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	return server.SignIn(ctx, a, page, hint, receiver(a.AuthURL(), v, func(id string) (*auth.Token, error) { return a.Validate(ctx, id) }))
 }
 
-// receiver stands in for the state parameter that Keystone does not allow.
+// receiver checks a callback as well as it can without a state parameter, which Keystone does not allow.
 func receiver(authURL string, v auth.Values, validate func(id string) (*auth.Token, error)) callback.Receiver {
 	return func(r *http.Request) (*auth.Token, error) {
 		// Browsers send "null" when an https page posts to http.
