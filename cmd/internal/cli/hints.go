@@ -8,6 +8,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
 )
 
@@ -27,17 +28,12 @@ func (a *app) hint(err error) string {
 		return a.projectHint(e)
 	}
 	if e, ok := errors.AsType[*auth.Error](err); ok && e.Hint != "" {
-		return forCloud(e.Hint, a.loginCommandLine())
+		return front.HintFor(e.Hint, a.loginCommandLine())
 	}
 	if errors.Is(err, auth.ErrNeedsPerson) {
 		return a.personHint()
 	}
 	return ""
-}
-
-// forCloud adds this run's name and flags to the commands in a hint from the library.
-func forCloud(hint, loginCommand string) string {
-	return strings.ReplaceAll(hint, "`osc auth ", "`"+strings.TrimSuffix(loginCommand, "login"))
 }
 
 // personHint says why nobody was asked, and what would work.

@@ -213,12 +213,16 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 		status = http.StatusUnauthorized
 	}
 	if known, ok := errors.AsType[*auth.Error](err); ok { // its hint must name this cloud, which may not be the selected one
-		hint := strings.ReplaceAll(known.Hint, "`osc auth ", "`"+strings.TrimSuffix(l.cloud.LoginCommand, "login"))
-		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: hint}
+		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: HintFor(known.Hint, l.cloud.LoginCommand)}
 	}
 	// Report it once, though tools retry. An osc needs no report, since it then logs in by itself.
 	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNewFailure(why) {
 		f.opts.Report(err)
 	}
 	f.refuse(w, status, why)
+}
+
+// HintFor gives the commands in a hint from the library the name and flags of a cloud's login command.
+func HintFor(hint, loginCommand string) string {
+	return strings.ReplaceAll(hint, "`osc auth ", "`"+strings.TrimSuffix(loginCommand, "login"))
 }
