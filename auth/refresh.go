@@ -15,7 +15,7 @@ import (
 const (
 	// grantLifetime is when an unused grant is removed from the cache. Its issuer decides when it really ends.
 	grantLifetime = 365 * 24 * time.Hour
-	// refreshRequests is the most requests that a refresh makes. It bounds the wait for another process's.
+	// refreshRequests bounds the wait for another process's refresh, as a multiple of api_timeout.
 	refreshRequests = 3
 )
 

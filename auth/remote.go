@@ -29,9 +29,9 @@ func newRemoteSession(s *Session) (*Session, error) {
 	if s.local, err = NewSession(&local, s.env.opts); err != nil {
 		return nil, err
 	}
-	login := &remoteLogin{local: s.local, provider: s.env.configured("service_provider")}
-	s.accounts = []*account{newAccount(s.env, login, true)}
-	s.env.keystone.Locate = func() string { return login.locate(s.lastAccounts()[0]) }
+	remote := &remoteLogin{local: s.local, provider: s.env.configured("service_provider")}
+	s.accounts = []*account{newAccount(s.env, remote, true)}
+	s.env.keystone.Locate = func() string { return remote.locate(s.lastAccounts()[0]) }
 	return s, nil
 }
 
@@ -67,7 +67,7 @@ func (r *remoteLogin) Identify(ctx context.Context, _ *Attempt) (Values, error) 
 	}, nil
 }
 
-// localUser returns the id of whoever last logged in locally, or "". It is no part of
+// localUser returns the id of whoever last logged in locally, or "". It is not part of
 // the identity, because anyone may sign in at a browser, and only their token says who did.
 func (r *remoteLogin) localUser() string {
 	local := r.localAccount.Load()
