@@ -138,7 +138,7 @@ func TestUse(t *testing.T) {
 		u.cloud("ci").token()
 		u.osc("cache purge").ok().prints("alice ", "ci ")
 
-		u.osc("auth show --os-client-config-file " + u.write("job.yaml", "clouds:\n"+strings.ReplaceAll(alicesCloud("alice", "project_name: gamma", ""), "URL", u.url))).ok().prints("gamma")
+		u.osc("auth show --os-client-config-file " + u.write("job.yaml", "clouds:\n"+u.alicesCloud("alice", "project_name: gamma", ""))).ok().prints("gamma")
 		u.write(ownClouds, "clouds: {other: {auth: {auth_url: '"+u.url+"', username: alice, password: alice-pw}}}")
 		u.osc("token").exits(2, "no longer configured").sent()
 		u.osc("use --clear").ok()

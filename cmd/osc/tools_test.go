@@ -33,8 +33,8 @@ var places = []place{
 
 func (p place) hasProject() bool { return strings.Contains(p.scope, "project") }
 
-func alicesCloud(name, scope, settings string) string {
-	return fmt.Sprintf("  %s: {%s auth: {auth_url: 'http://127.0.0.1:25000/v3', username: alice, password: alice-pw, user_domain_name: Default, %s}}\n", name, settings, scope)
+func (u *user) alicesCloud(name, scope, settings string) string {
+	return fmt.Sprintf("  %s: {%s auth: {auth_url: '%s', username: alice, password: alice-pw, user_domain_name: Default, %s}}\n", name, settings, u.url, scope)
 }
 
 // newToolUser has the places among their clouds.
@@ -45,7 +45,7 @@ func newToolUser(t *testing.T) *user {
 	clouds := u.clouds
 	for _, p := range places {
 		if !strings.Contains(clouds, "\n  "+p.cloud+":") {
-			clouds += alicesCloud(p.cloud, p.scope, "")
+			clouds += u.alicesCloud(p.cloud, p.scope, "")
 		}
 	}
 	// gophercloud does not look in $HOME, so the file is named.
@@ -234,10 +234,10 @@ func TestExecRefusesAnotherProjectAloud(t *testing.T) {
 func TestSettingsReachTheTools(t *testing.T) {
 	u := newToolUser(t)
 	u.addClouds(
-		alicesCloud("split", inAlpha, "region_name: RegionOne, object_store_region_name: RegionTwo,"),
-		alicesCloud("two", inAlpha, "regions: [RegionTwo, {name: RegionOne, values: {auth: {project_name: beta}}}],"),
-		alicesCloud("images", inAlpha, "region_name: RegionOne, image_region_name: RegionTwo,"),
-		alicesCloud("lax", inAlpha, `verify: false, identity_endpoint_override: "https://localhost:25443/v3",`))
+		u.alicesCloud("split", inAlpha, "region_name: RegionOne, object_store_region_name: RegionTwo,"),
+		u.alicesCloud("two", inAlpha, "regions: [RegionTwo, {name: RegionOne, values: {auth: {project_name: beta}}}],"),
+		u.alicesCloud("images", inAlpha, "region_name: RegionOne, image_region_name: RegionTwo,"),
+		u.alicesCloud("lax", inAlpha, `verify: false, identity_endpoint_override: "https://localhost:25443/v3",`))
 	alpha, beta := "alice "+u.scopeID("--os-cloud alice"), "alice "+u.scopeID("--os-cloud alice --os-project-name beta")
 	containers := `/usr/bin/python3 -c "import openstack; list(openstack.connect().object_store.containers())"`
 	for _, verb := range []string{"run", "exec"} {
@@ -261,7 +261,7 @@ func TestSettingsReachTheTools(t *testing.T) {
 // `openstack` and gophercloud mix variables into a cloud that they name.
 func TestNamedCloudBesideAnothersVariables(t *testing.T) {
 	u := newToolUser(t)
-	u.addClouds(alicesCloud("two", inAlpha, "region_name: RegionTwo,"), alicesCloud("by-id", "project_name: beta, project_domain_id: default", ""))
+	u.addClouds(u.alicesCloud("two", inAlpha, "region_name: RegionTwo,"), u.alicesCloud("by-id", "project_name: beta, project_domain_id: default", ""))
 	u.cloud("mia").token("--os-passcode", passcode())
 	alpha, beta := u.scopeID("--os-cloud alice"), u.scopeID("--os-cloud by-id")
 	inShell := func(selected, command string) string { return "osc " + selected + ` run -- sh -c "` + command + `"` }
