@@ -7,22 +7,18 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
-	"sync"
 )
 
-// adminToken is shared, because a password login takes the real Keystone half a second.
-var adminToken struct {
-	sync.Once
-	id string
-}
+// adminTokens has one for each Keystone, because a password login takes half a second.
+var adminTokens = map[string]string{}
 
 // admin makes a call to the real Keystone as its administrator.
 func (u *user) admin(method, path, body string) *result {
 	u.t.Helper()
-	adminToken.Do(func() {
-		adminToken.id = u.post(u.url, passwordOf("admin", "admin-pw"), projectScope("admin"), 201).token
-	})
-	resp, reply := u.call(method, u.url+path, body, "X-Auth-Token", adminToken.id)
+	if adminTokens[u.url] == "" {
+		adminTokens[u.url] = u.post(u.url, passwordOf("admin", "admin-pw"), projectScope("admin"), 201).token
+	}
+	resp, reply := u.call(method, u.url+path, body, "X-Auth-Token", adminTokens[u.url])
 	r := &result{t: u.t, argv: []string{method, path}, stdout: reply}
 	if resp.StatusCode >= 300 {
 		r.fail("got HTTP %d", resp.StatusCode)

@@ -7,8 +7,9 @@ import (
 	"testing"
 )
 
-func TestApplicationCredentialIsIssuedRotatedAndDeleted(t *testing.T) {
-	owner := newUser(t, lab(t))
+func TestApplicationCredentialIsIssuedRotatedAndDeleted(t *testing.T) { onReal(t, rotateCredential) }
+
+func rotateCredential(t *testing.T, owner *user) {
 	old, next := "job-"+rand.Text(), "job-"+rand.Text()
 	jobWith := func(clouds string) *user {
 		job := newUser(t, owner.keystone).with("OS_CLOUD=", "OSC_CACHE_DIR="+owner.path(".osc"))

@@ -38,7 +38,7 @@ func (u *user) post(url, identity, scope string, status int, header ...string) a
 
 // The contract tests hold the stand-in to what the real Keystone does, and osc relies on.
 func TestContractScopes(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		alice, dora := passwordOf("alice", "alice-pw"), passwordOf("dora", "dora-pw")
 		equal(t, "unscoped", u.post(u.url, dora, `"unscoped"`, 201).field("token.project.name"), "")
 		equal(t, "no scope, with a default", u.post(u.url, dora, "", 201).field("token.project.name"), "alpha")
@@ -73,7 +73,7 @@ func TestContractScopes(t *testing.T) {
 }
 
 func TestContractRevocation(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		parent := u.post(u.url, passwordOf("alice", "alice-pw"), `"unscoped"`, 201).token
 		first, second := u.post(u.url, tokenOf(parent), projectScope("alpha"), 201).token, u.post(u.url, tokenOf(parent), projectScope("beta"), 201).token
 		u.revoke(first)
@@ -87,7 +87,7 @@ func TestContractRevocation(t *testing.T) {
 }
 
 func TestContractApplicationCredential(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		const ci = `{"methods":["application_credential"],"application_credential":{"name":"ci","secret":"ci-secret","user":{"name":"alice","domain":{"id":"default"}}}}`
 		u.post(u.url, ci, `"unscoped"`, 401)
 		u.post(u.url, ci, projectScope("alpha"), 401)
@@ -99,7 +99,7 @@ func TestContractApplicationCredential(t *testing.T) {
 }
 
 func TestContractReceipt(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		code := func(passcode string) string {
 			return fmt.Sprintf(`{"methods":["totp"],"totp":{"user":{"name":"mia","domain":{"id":"default"},"passcode":%q}}}`, passcode)
 		}

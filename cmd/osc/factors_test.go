@@ -9,7 +9,7 @@ import (
 )
 
 func TestSecondFactors(t *testing.T) {
-	onBoth(t, func(_ *testing.T, u *user) {
+	onAll(t, func(_ *testing.T, u *user) {
 		u.step("codes", func(t *testing.T, u *user) {
 			mia, multi := u.cloud("mia"), u.cloud("mia-multifactor")
 			mia.osc("auth token").exits(4, "passcode").sent("password")
@@ -32,13 +32,15 @@ func TestSecondFactors(t *testing.T) {
 }
 
 func TestApplicationCredentialThatNeedsACode(t *testing.T) {
-	u := newUser(t, lab(t)).cloud("amy")
-	u.secure("amy: {auth: {auth_url: URL, username: amy, application_credential_name: ci, application_credential_secret: ci-secret}}")
-	u.osc("auth show --os-passcode", passcode()).ok().prints("beta").sent("application_credential", "application_credential+totp")
+	onReal(t, func(_ *testing.T, u *user) {
+		u = u.cloud("amy")
+		u.secure("amy: {auth: {auth_url: URL, username: amy, application_credential_name: ci, application_credential_secret: ci-secret}}")
+		u.osc("auth show --os-passcode", passcode()).ok().prints("beta").sent("application_credential", "application_credential+totp")
+	})
 }
 
 func TestHelper(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		u.secure("my mia: {auth: {auth_url: URL, username: mia, project_name: alpha}}")
 		u = u.cloud("my mia")
 		helper := u.write("my helper", "#!/bin/sh\necho \"$1|$2\" >>calls\ncase $1 in password) echo mia-pw;; passcode) echo "+passcode()+";; esac\n")

@@ -21,7 +21,7 @@ const (
 // onPasswordClouds also runs a test where scoped tokens cannot be rescoped.
 func onPasswordClouds(t *testing.T, test func(t *testing.T, u *user)) {
 	for _, cloud := range []string{"alice", "strict"} {
-		t.Run(cloud, func(t *testing.T) { onBoth(t, func(t *testing.T, u *user) { test(t, u.cloud(cloud)) }) })
+		t.Run(cloud, func(t *testing.T) { onAll(t, func(t *testing.T, u *user) { test(t, u.cloud(cloud)) }) })
 	}
 }
 
@@ -53,7 +53,7 @@ func TestScopes(t *testing.T) {
 }
 
 func TestTrustAndDefaultProject(t *testing.T) {
-	onBoth(t, func(_ *testing.T, u *user) {
+	onAll(t, func(_ *testing.T, u *user) {
 		u.secure("dora: {auth: {auth_url: URL, username: dora, password: dora-pw}}", "digits: {auth: {auth_url: URL, username: digits, password: 007010}}")
 		trust := u.osc("auth show -o json --os-cloud trust").ok().sent("password", "token")
 		u.osc("auth show --os-cloud dora").ok().prints("alpha").sent("token")
@@ -65,7 +65,7 @@ func TestTrustAndDefaultProject(t *testing.T) {
 }
 
 func TestSpellingsShareAnIdentityAndUsersDoNot(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		first, root := u.token(), strings.TrimSuffix(u.url, "/v3")
 		for _, address := range []string{root, root + "/", root + "/v3/"} {
 			u.secure(`twin: {auth_type: v3password, auth: {auth_url: "` + address + `", user_name: alice, user_domain_name: Default, project_name: alpha}}`)
@@ -96,7 +96,7 @@ func TestRevokedParent(t *testing.T) {
 		u.revoke(u.token("--unscoped"), u.token())
 		u.osc("auth token --os-project-name beta").ok().sent("token", "token", "password", "token")
 	})
-	onBoth(t, func(_ *testing.T, u *user) {
+	onAll(t, func(_ *testing.T, u *user) {
 		for cloud, requests := range map[string][]string{"alice": {"token", "token"}, "strict": {"token", "token", "password", "token"}} {
 			u.cloud(cloud).token()
 			u.revoke(u.cloud(cloud).token("--unscoped"))
@@ -108,7 +108,7 @@ func TestRevokedParent(t *testing.T) {
 func TestRenewValidateAndLogout(t *testing.T) {
 	for cloud, login := range map[string]string{"alice": "password", "strict": "password", "ci": "application_credential"} {
 		t.Run(cloud, func(t *testing.T) {
-			onBoth(t, func(t *testing.T, u *user) {
+			onAll(t, func(t *testing.T, u *user) {
 				u = u.cloud(cloud)
 				first := u.token()
 				u.secure(cloud + ": {auth: {password: wrong, application_credential_secret: wrong}}")
@@ -189,7 +189,7 @@ func TestServerThatRejectsUnscopedLogins(t *testing.T) {
 }
 
 func TestApplicationCredential(t *testing.T) {
-	onBoth(t, func(_ *testing.T, u *user) {
+	onAll(t, func(_ *testing.T, u *user) {
 		ci := u.cloud("ci")
 		ci.osc("auth show").ok().prints("alpha").sent("application_credential")
 		ci.osc("auth show --os-project-name alpha").ok().sent()
@@ -205,7 +205,7 @@ func TestApplicationCredential(t *testing.T) {
 }
 
 func TestSuppliedToken(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		given := u.token()
 		holder := u.with("OS_CLOUD=", "OS_AUTH_URL="+u.url, "OS_AUTH_TYPE=token", "OS_TOKEN="+given)
 		equal(t, "with no scope", holder.osc("auth token").ok().sent(validation).line(), given)
@@ -220,7 +220,7 @@ func TestSuppliedToken(t *testing.T) {
 }
 
 func TestCacheOff(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		u.osc("auth token --no-cache").ok().sent("password", "token")
 		equal(t, "files written", len(u.cacheFiles()), 0)
 		u.token()
@@ -272,7 +272,7 @@ func (u *user) together(n, code int, args string) []string {
 func TestHundredProcessesLogInOnce(t *testing.T) {
 	for cloud, login := range map[string]string{"alice": "password", "strict": "password", "ci": "application_credential"} {
 		t.Run(cloud, func(t *testing.T) {
-			onBoth(t, func(t *testing.T, u *user) {
+			onAll(t, func(t *testing.T, u *user) {
 				u = u.cloud(cloud)
 				u.secure(cloud + ": {auth: {password: wrong, application_credential_secret: wrong}}")
 				if attempts := len(u.together(100, 3, "auth token")); attempts < 1 || attempts > 3 {

@@ -74,22 +74,39 @@ func standIn(t *testing.T) *keystone {
 	return &keystone{url: k.URL, strictURL: k.StrictURL, clouds: k.Clouds(), requests: k.Requests, standIn: k}
 }
 
-// lab must not be used by parallel tests, which would count each other's requests.
-func lab(t *testing.T) *keystone {
+// lab returns Keystone 22. It must not be used by parallel tests, which would count each other's requests.
+func lab(t *testing.T) *keystone { return labKeystone(t, labDir, "25") }
+
+// lab27 returns Keystone 27, which has the same local users, and Swift as its only service.
+func lab27(t *testing.T) *keystone { return labKeystone(t, filepath.Join(labDir, "27"), "26") }
+
+func labKeystone(t *testing.T, dir, ports string) *keystone {
 	t.Helper()
 	if labDir == "" {
 		t.Skip("needs the real Keystone; run `make test`")
 	}
 	return &keystone{
-		url: "http://127.0.0.1:25000/v3", strictURL: "http://127.0.0.1:25001/v3", clouds: read(t, filepath.Join(labDir, "clouds.yaml")),
-		requests: func() []string { return lines(read(t, filepath.Join(labDir, "requests.log"))) },
+		url: "http://127.0.0.1:" + ports + "000/v3", strictURL: "http://127.0.0.1:" + ports + "001/v3", clouds: read(t, filepath.Join(dir, "clouds.yaml")),
+		requests: func() []string { return lines(read(t, filepath.Join(dir, "requests.log"))) },
 	}
 }
 
-// onBoth runs a test against the stand-in, and against the real Keystone.
+// onBoth runs a test against the stand-in, and against the real Keystone 22.
 func onBoth(t *testing.T, test func(t *testing.T, u *user)) {
 	t.Run("stand-in", func(t *testing.T) { test(t, newUser(t, standIn(t))) })
 	t.Run("real", func(t *testing.T) { test(t, newUser(t, lab(t))) })
+}
+
+// onReal runs a test against both real Keystones.
+func onReal(t *testing.T, test func(t *testing.T, u *user)) {
+	t.Run("Keystone 22", func(t *testing.T) { test(t, newUser(t, lab(t))) })
+	t.Run("Keystone 27", func(t *testing.T) { test(t, newUser(t, lab27(t))) })
+}
+
+// onAll runs a test against the stand-in, and against both real Keystones.
+func onAll(t *testing.T, test func(t *testing.T, u *user)) {
+	t.Run("stand-in", func(t *testing.T) { test(t, newUser(t, standIn(t))) })
+	onReal(t, test)
 }
 
 func must[T any](value T, err error) T {

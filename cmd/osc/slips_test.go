@@ -228,7 +228,7 @@ func TestExpiredPasswordIsChangedOnTheSpot(t *testing.T) {
 	n := newUser(t, lab(t)).newcomer()
 	u := n.withKeyring()
 	const guarded = "http://127.0.0.1:25002/v3"
-	u.call(http.MethodPatch, guarded+"/users/"+n.id, `{"user":{"password":"expired-pw"}}`, "X-Auth-Token", adminToken.id, "Content-Type", "application/json")
+	u.call(http.MethodPatch, guarded+"/users/"+n.id, `{"user":{"password":"expired-pw"}}`, "X-Auth-Token", adminTokens[n.url], "Content-Type", "application/json")
 	entry := "new: {auth: {auth_url: '" + guarded + "', project_name: " + n.name + ", username: " + n.name
 	u.secure(entry + "}}")
 	u.sh("echo expired-pw | osc secret set password").ok()

@@ -33,7 +33,7 @@ def swift_ring(kind, port):
 def swift(kind):
     swift_dir()
     from swift.common.wsgi import run_wsgi
-    sys.exit(run_wsgi(os.path.abspath(f"{kind}.conf"), f"{kind}-server", verbose=True))
+    sys.exit(run_wsgi(os.path.abspath(f"{kind}.conf"), f"{kind.removesuffix('27')}-server", verbose=True))
 
 
 def placement(port):

@@ -74,7 +74,9 @@ CONF
   for filter in catch_errors gatekeeper healthcheck proxy-logging listing_formats bulk tempurl copy slo dlo; do
     printf '%s\n' "[filter:$filter]" "use = egg:swift#${filter/-/_}"
   done >>proxy.conf
-  for kind in account container object proxy; do start $kind swift $kind; done
+  # The same store, for the tokens of Keystone 27.
+  sed -e "s/^bind_port = .*/bind_port = 26999/" -e "s/:25000/:26000/" proxy.conf >proxy27.conf
+  for kind in account container object proxy proxy27; do start $kind swift $kind; done
 }
 
 glance() {
