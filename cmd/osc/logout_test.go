@@ -11,21 +11,25 @@ import (
 
 func TestLogoutCountsOnlyWhatIsKnown(t *testing.T) {
 	t.Run("access rules", func(t *testing.T) {
-		n := newUser(t, lab(t)).newcomer()
-		job := n.withCredential("--access-rule compute:GET:/v2.1/servers")
-		job.token()
-		job.osc("auth logout").exits(3, "stays valid", "not revoked", "appcred delete").hides("revoked 1")
+		onReal(t, func(_ *testing.T, u *user) {
+			n := u.newcomer()
+			job := n.withCredential("--access-rule compute:GET:/v2.1/servers")
+			job.token()
+			job.osc("auth logout").exits(3, "stays valid", "not revoked", "appcred delete").hides("revoked 1")
+		})
 	})
 	t.Run("a role that was removed", func(t *testing.T) {
-		n := newUser(t, lab(t)).newcomer()
-		token := n.token()
-		n.role(http.MethodDelete, n.project, "member")
-		n.osc("auth logout").exits(3, "forgot 1 token, not revoked", "if they came back", "password is changed")
-		n.role(http.MethodPut, n.project, "member")
-		equal(t, "what osc warned of", n.valid(token), true)
+		onReal(t, func(t *testing.T, u *user) {
+			n := u.newcomer()
+			token := n.token()
+			n.role(http.MethodDelete, n.project, "member")
+			n.osc("auth logout").exits(3, "forgot 1 token, not revoked", "if they came back", "password is changed")
+			n.role(http.MethodPut, n.project, "member")
+			equal(t, "what osc warned of", n.valid(token), true)
+		})
 	})
 	t.Run("a token that was revoked already", func(t *testing.T) {
-		onBoth(t, func(_ *testing.T, u *user) {
+		onAll(t, func(_ *testing.T, u *user) {
 			u.revoke(u.token())
 			u.osc("auth logout").ok().quiet().prints("revoked 2")
 		})
@@ -47,7 +51,7 @@ func TestLogoutKeepsTokensAfterALocalFault(t *testing.T) {
 }
 
 func TestLogoutOfAll(t *testing.T) {
-	onBoth(t, func(t *testing.T, u *user) {
+	onAll(t, func(t *testing.T, u *user) {
 		tokens := []string{u.token(), u.cloud("ci").token(), u.cloud("strict").token()}
 		dora := u.with("OS_CLOUD=", "OS_AUTH_URL="+u.url, "OS_USERNAME=digits", "OS_PASSWORD=007010", "OS_CLOUD_NAME=gone")
 		unreached := dora.token("--unscoped")
@@ -63,19 +67,21 @@ func TestLogoutOfAll(t *testing.T) {
 }
 
 func TestImpersonatingTrust(t *testing.T) {
-	n := newUser(t, lab(t)).newcomer()
-	trust := n.osc("api identity /OS-TRUST/trusts --body", fmt.Sprintf(
-		`{"trust":{"trustor_user_id":%q,"trustee_user_id":%q,"project_id":%q,"roles":[{"name":"member"}],"impersonation":true}}`,
-		n.id, n.idOf("user", "dora"), n.project)).ok().field("trust.id")
-	n.secure("trust: {auth: {trust_id: " + trust + "}}")
-	u := n.cloud("trust")
-	token := u.token()
-	equal(t, "validated", u.osc("auth token --validate").ok().quiet().line(), token)
-	u.osc("auth projects").ok().prints("gamma")
-	env := u.front()
-	for range 2 {
-		equal(t, "at the front", u.post(env["OS_AUTH_URL"], passwordOf("", env["OS_PASSWORD"]), "", 201).token, token)
-	}
-	u.osc("auth logout").ok().prints("revoked 2")
-	equal(t, "after the logout", u.selfCall(http.MethodGet, token), 401)
+	onReal(t, func(t *testing.T, u *user) {
+		n := u.newcomer()
+		trust := n.osc("api identity /OS-TRUST/trusts --body", fmt.Sprintf(
+			`{"trust":{"trustor_user_id":%q,"trustee_user_id":%q,"project_id":%q,"roles":[{"name":"member"}],"impersonation":true}}`,
+			n.id, n.idOf("user", "dora"), n.project)).ok().field("trust.id")
+		n.secure("trust: {auth: {trust_id: " + trust + "}}")
+		u = n.cloud("trust")
+		token := u.token()
+		equal(t, "validated", u.osc("auth token --validate").ok().quiet().line(), token)
+		u.osc("auth projects").ok().prints("gamma")
+		env := u.front()
+		for range 2 {
+			equal(t, "at the front", u.post(env["OS_AUTH_URL"], passwordOf("", env["OS_PASSWORD"]), "", 201).token, token)
+		}
+		u.osc("auth logout").ok().prints("revoked 2")
+		equal(t, "after the logout", u.selfCall(http.MethodGet, token), 401)
+	})
 }

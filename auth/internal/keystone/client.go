@@ -211,12 +211,14 @@ func (c *Client) Revoke(ctx context.Context, id, parent string) error {
 		return nil
 	case r.says(http.StatusForbidden):
 		return r.errorf(ErrForbidden, "%s refused to revoke a token%s", r.host, r.because())
-	case r.says(http.StatusNotFound): // also its answer for a live token that has access rules
+	case r.says(http.StatusNotFound, http.StatusUnauthorized):
+		// For a live token that has access rules, Keystone 22 gives the first answer, and 27 the second.
 		if _, err := c.Validate(ctx, id); !errors.Is(err, ErrDeadToken) {
 			return cmp.Or[error](err, r.errorf(ErrForbidden, "%s will not revoke a token, which stays valid", r.host))
 		}
-		return nil
-	case r.says(http.StatusUnauthorized):
+		if r.status == http.StatusNotFound {
+			return nil
+		}
 		return c.confirmDead(ctx, id, parent)
 	}
 	return r.unexpected()
