@@ -43,6 +43,8 @@ func TestIdentitiesKeepTheirHashes(t *testing.T) {
 		"OS_AUTH_TYPE=v3oauth2clientcredential": identity("oauth2clientcredential", "oauth2_client_id", "o", "oauth2_endpoint", "https://o.test"),
 		"OS_AUTH_TYPE=v3x509": identity("x509",
 			"fingerprint", fmt.Sprintf("%x", sha256.Sum256(cert.Raw)), "identity_provider", "corp", "protocol", "mapped", "subject", cert.Subject.String()),
+		"OS_AUTH_TYPE=v3oauth2mtlsclientcredential": identity("oauth2mtlsclientcredential",
+			"fingerprint", fmt.Sprintf("%x", sha256.Sum256(cert.Raw)), "oauth2_client_id", "o", "oauth2_endpoint", "https://o.test", "subject", cert.Subject.String()),
 		"OS_SERVICE_PROVIDER=peer": identity("k2k", "local_identity", identity("user", "user_domain_id", "default", "username", "kim"),
 			"local_scope", string(cache.NewKey("project_id", "p")), "service_provider", "peer", "username", "kim"),
 	} {

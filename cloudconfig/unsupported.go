@@ -16,8 +16,6 @@ func Unsupported(authType string) *Error {
 		why = "it sends a fixed secret straight to a service, so there is no token to get"
 	case "tokenlessauth":
 		why = "it sends a certificate with every request, so there is no token to get"
-	case "oauth2mtlsclientcredential":
-		why = "its tokens are bound to a certificate, and it needs a newer Keystone than osc has been run against"
 	case "v1password", "v2password", "v2token", "rackspaceapikey", "rackspacepassword":
 		why = "it is for an Identity API older than version 3"
 	case "adfspassword":

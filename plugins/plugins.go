@@ -40,6 +40,7 @@ func Builtin() []auth.Plugin {
 		saml.Plugin{},
 		certificate.Plugin{},
 		oauth.ClientCredential{},
+		oauth.MutualTLS{},
 		oauth.Delegation{},
 	}
 }

@@ -152,7 +152,7 @@ func TestWebSSOOverSAMLAndToLocalUsers(t *testing.T) {
 
 func TestMethodsThatStayOutAreNamed(t *testing.T) {
 	u := newUser(t, standIn(t))
-	for _, name := range []string{"none", "http_basic", "admin_token", "v3tokenlessauth", "v3oauth2mtlsclientcredential"} {
+	for _, name := range []string{"none", "http_basic", "admin_token", "v3tokenlessauth"} {
 		u.osc("token --os-auth-type "+name).exits(2, fmt.Sprintf("does not support auth_type %q: it", name)).sent()
 	}
 	u.osc("token --os-auth-type v3passkey").exits(2, "a plugin can add another")

@@ -84,3 +84,23 @@ func TestProxyVariables(t *testing.T) {
 	u.osc("auth token").ok("warning: logging in to keystone.invalid over plain http")
 	u.osc("auth token").ok().quiet()
 }
+
+func TestOAuth2WithACertificate(t *testing.T) {
+	u := newUser(t, lab27(t)).cloud("mtls")
+	u.osc("auth show").ok().quiet().prints("dora", "alpha").sent("POST /v3/OS-OAUTH2/token", validation)
+	token := u.token()
+	u.osc("auth show --os-project-name beta").exits(3, "cannot be used for").sent()
+
+	service, cacert := u.serveTLS(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = fmt.Fprint(w, r.TLS.PeerCertificates[0].Subject, " ", r.Header.Get("X-Auth-Token") == token)
+	}), tls.RequireAnyClientCert)
+	u.secure(fmt.Sprintf("mtls: {cacert: %q, object_store_endpoint_override: %q}", u.write("both.pem", read(t, cacert)+read(t, labDir+"/ca.crt")), service))
+	u.osc("api object-store /x").ok().prints("CN=dora true")
+
+	u.secure(fmt.Sprintf("mtls: {cert: %s/alice.crt, key: %[1]s/alice.key}", labDir))
+	u.osc("token").exits(3, "refused the OAuth 2 client")
+	u.secure()
+	u.osc("logout").ok().prints("revoked 1")
+	equal(t, "it is valid", u.valid(token), false)
+	u.osc("token --os-cloud alice --os-auth-type v3oauth2mtlsclientcredential").exits(2, "needs a client certificate").sent()
+}

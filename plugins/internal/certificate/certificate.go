@@ -20,9 +20,14 @@ func (Plugin) Describe() auth.Method {
 }
 
 func (Plugin) Identify(_ context.Context, a *auth.Attempt) (auth.Values, error) {
+	return Identify(a, "v3x509")
+}
+
+// Identify describes the client certificate, which the method needs.
+func Identify(a *auth.Attempt, method string) (auth.Values, error) {
 	cert, err := a.Certificate()
 	if cert == nil {
-		return nil, cmp.Or[error](err, &cloudconfig.Error{Message: "v3x509 needs a client certificate", Hint: "set cert and key"})
+		return nil, cmp.Or[error](err, &cloudconfig.Error{Message: method + " needs a client certificate", Hint: "set cert and key"})
 	}
 	return auth.Values{"fingerprint": fmt.Sprintf("%x", sha256.Sum256(cert.Raw)), "subject": cert.Subject.String()}, nil
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/osc/osc/auth"
@@ -29,17 +30,32 @@ func (ClientCredential) Describe() auth.Method {
 }
 
 func (ClientCredential) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
-	v := a.Values()
-	client, err := a.HTTPClient()
+	req, err := tokenRequest(ctx, a, url.Values{})
 	if err != nil {
 		return nil, err
 	}
-	req, err := http.NewRequestWithContext(ctx, http.MethodPost, cmp.Or(v["oauth2_endpoint"], a.AuthURL()+"/OS-OAUTH2/token"), strings.NewReader("grant_type=client_credentials"))
+	req.SetBasicAuth(a.Values()["oauth2_client_id"], a.Values()["oauth2_client_secret"]) // not escaped as RFC 6749 has it: Keystone would not undo that
+	return send(a, req)
+}
+
+func tokenRequest(ctx context.Context, a *auth.Attempt, form url.Values) (*http.Request, error) {
+	form.Set("grant_type", "client_credentials")
+	endpoint := cmp.Or(a.Values()["oauth2_endpoint"], a.AuthURL()+"/OS-OAUTH2/token")
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost, endpoint, strings.NewReader(form.Encode()))
 	if err != nil || req.URL.Host == "" {
 		return nil, &cloudconfig.Error{Message: "oauth2_endpoint is not a URL"}
 	}
 	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	req.SetBasicAuth(v["oauth2_client_id"], v["oauth2_client_secret"]) // not escaped as RFC 6749 has it: Keystone would not undo that
+	return req, nil
+}
+
+// send makes a token request, and asks Keystone what the token grants.
+func send(a *auth.Attempt, req *http.Request) (*auth.Token, error) {
+	ctx := req.Context()
+	client, err := a.HTTPClient()
+	if err != nil {
+		return nil, err
+	}
 	resp, err := client.Do(req)
 	if err != nil {
 		return nil, cmp.Or[error](ctx.Err(), auth.Unreachable(req.URL.Host, err))
@@ -54,7 +70,7 @@ func (ClientCredential) Login(ctx context.Context, a *auth.Attempt) (*auth.Token
 	case reply.Token != "":
 		return a.Validate(ctx, reply.Token)
 	case reply.Error != "" && resp.StatusCode/100 == 4 && resp.StatusCode != http.StatusTooManyRequests:
-		return nil, &auth.Error{Kind: auth.ErrRefused, Message: fmt.Sprintf("%s refused the OAuth 2 client %s: %s", req.URL.Host, v["oauth2_client_id"], reply.Error)}
+		return nil, &auth.Error{Kind: auth.ErrRefused, Message: fmt.Sprintf("%s refused the OAuth 2 client %s: %s", req.URL.Host, a.Values()["oauth2_client_id"], reply.Error)}
 	}
 	return nil, &auth.Error{Kind: auth.ErrUnavailable, Message: fmt.Sprintf("%s answered HTTP %d, with no access token", req.URL.Host, resp.StatusCode), Hint: "check oauth2_endpoint"}
 }
