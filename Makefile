@@ -3,7 +3,7 @@ GORELEASER := github.com/goreleaser/goreleaser/v2@v2.17.0
 
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w'
 # ./... leaves out the Go code under testdata.
-PACKAGES := ./... $(filter-out ./testdata/tfprobe/,$(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go))))
+PACKAGES := ./... $(filter-out ./testdata/tfprobe/%,$(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go))))
 FUZZTIME := 30s
 
 .PHONY: build demo test lint apidiff cross bench fuzz docs snapshot
@@ -22,7 +22,7 @@ lint:
 	go vet $(PACKAGES)
 	go run $(GOLANGCI_LINT) run $(PACKAGES)
 	GOOS=windows go vet ./... ./testdata/windows
-	cd testdata/tfprobe && go vet . && go run $(GOLANGCI_LINT) run .
+	cd testdata/tfprobe && go vet ./... && go run $(GOLANGCI_LINT) run ./...
 
 apidiff:
 	testdata/released/apidiff

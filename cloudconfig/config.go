@@ -62,7 +62,7 @@ func Load(opts Options) (*Config, error) {
 	c.env, c.origin = seeThrough(c.inherited, opts)
 	err := c.readFiles()
 	for _, f := range c.files {
-		if g := f.generated(); g != nil && !f.unnamed { // anyone can leave a file in a working directory
+		if g := f.generated(); g != nil && !f.unnamed && !c.origin.Opaque { // anyone can leave a file in a working directory
 			c.env = maps.Clone(c.env)
 			err = c.readBehind(g)
 			break
@@ -127,7 +127,8 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 	if err != nil {
 		return nil, err
 	}
-	if isUncached(overrides) || isUncached(own) || isUncached(vars) {
+	_, decidesItself := sel.Profiles.(interface{ HonoursCachePolicy() }) // as the store of osc's own front does
+	if !decidesItself && (isUncached(overrides) || isUncached(own) || isUncached(vars)) {
 		sel.Profiles = nil
 	}
 	merged, err := c.profileLayer(ctx, own, sel)

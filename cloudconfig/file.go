@@ -90,17 +90,17 @@ func (f *file) entries(n *yaml.Node, what string) ([]entry, error) {
 	index := make(map[string]int, len(n.Content)/2)
 	for i := 0; i+1 < len(n.Content); i += 2 {
 		key, value := resolve(n.Content[i]), resolve(n.Content[i+1])
-		key.Value = withoutInvisible(key.Value)
-		switch first, seen := index[key.Value]; {
-		case strings.HasPrefix(key.Value, noBreakSpace):
+		name := withoutInvisible(key.Value)
+		switch first, seen := index[name]; {
+		case strings.HasPrefix(name, noBreakSpace):
 			return nil, f.noBreakSpace(key.Line)
 		case key.Tag == "!!merge":
 			bases = append(bases, items(value)...)
 		case seen:
 			list[first].repeated = key.Line
 		default:
-			index[key.Value] = len(list)
-			list = append(list, entry{key: key.Value, line: key.Line, value: value})
+			index[name] = len(list)
+			list = append(list, entry{key: name, line: key.Line, value: value})
 		}
 	}
 	for _, base := range bases {

@@ -39,7 +39,7 @@ type Origin struct {
 	// Kept has the inherited values of the file variables, where they differ from those in Vars.
 	Kept map[string]string `json:"kept,omitempty"`
 	// Opaque is true if the cloud cannot be described without a secret. The
-	// handed-off variables are then used as they are.
+	// handed-off variables, or the generated file, are then used as they are.
 	Opaque bool `json:"opaque,omitempty"`
 	// EveryCloud is true if the files hold for any cloud, and not only for Cloud.
 	EveryCloud bool `json:"every_cloud,omitempty"`
@@ -151,6 +151,7 @@ func seeThrough(inherited environment, opts Options) (environment, Origin) {
 		return inherited, Origin{}
 	}
 	env, nothing := maps.Clone(inherited), Origin{NoCache: o.NoCache}
+	o.unset(env, "OS_CLOUD")
 	if o.isOverwritten(env) {
 		o.unsetLogin(env)
 		return env, nothing
@@ -160,6 +161,9 @@ func seeThrough(inherited environment, opts Options) (environment, Origin) {
 	newSecure := o.isNewFile(env, secureFileVar, opts.SecureFile, o.SecureFile)
 	isOurs := cmp.Or(opts.Cloud, env["OS_CLOUD"], o.Cloud) == o.Cloud
 	if o.Opaque && isOurs && !newConfig {
+		if nothing.Opaque = !env.formsCloud(); nothing.Opaque { // only the generated file has the login
+			return inherited, nothing
+		}
 		return env, nothing
 	}
 	o.unset(env, slices.Collect(maps.Keys(o.Given))...)

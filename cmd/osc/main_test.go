@@ -55,7 +55,7 @@ func build(pkg, name string, flags ...string) error {
 var (
 	buildGophercloud = sync.OnceValue(func() error { return build("../../testdata/gophercloud", "gophercloud") })
 	buildLibrary     = sync.OnceValue(func() error { return build("../../testdata/library", "library") })
-	buildTfprobe     = sync.OnceValue(func() error { return build(".", "tfprobe", "-C", "../../testdata/tfprobe") })
+	buildTfprobe     = sync.OnceValue(func() error { return build("./...", "", "-C", "../../testdata/tfprobe") })
 	// Under the race detector, a hundred processes would take too long to start to be together.
 	buildWithoutRace = sync.OnceValue(func() error { return build(".", "osc-without-race") })
 )

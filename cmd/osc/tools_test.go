@@ -134,6 +134,7 @@ func TestToolsEndUpWhereTheyWouldWithoutOsc(t *testing.T) {
 			twin = p.cloud
 		}
 		byName, selected := "osc run -- ", "osc --os-cloud "+p.cloud+" run -- "
+		cloudShape := "osc --os-cloud " + p.cloud + " run --env cloud -- "
 		// gophercloud's variables can say no more than a user and a project's id.
 		ids := "OS_AUTH_URL=http://127.0.0.1:25000/v3 OS_USERNAME=alice OS_DOMAIN_NAME=Default OS_PASSWORD=alice-pw OS_PROJECT_ID=" + id + " "
 		if !p.hasProject() {
@@ -143,6 +144,9 @@ func TestToolsEndUpWhereTheyWouldWithoutOsc(t *testing.T) {
 			{"Terraform, empty block", selected, "OS_CLOUD=TWIN ", "tfprobe"},
 			{"Terraform, cloud", byName, " ", "tfprobe cloud=CLOUD"},
 			{"Terraform, cloud, beside another's variables", "osc --os-cloud alice --os-project-name gamma run -- ", " ", "tfprobe cloud=CLOUD"},
+			{"Terraform, the cloud shape", cloudShape, "OS_CLOUD=TWIN ", "tfprobe"},
+			{"gophercloud, the cloud shape", cloudShape, "", "cloudsparse"},
+			{"openstacksdk", selected, "OS_CLOUD=TWIN ", sdk("connect()")},
 			{"Terraform, under exec", "osc --os-cloud " + p.cloud + " exec -- ", "OS_CLOUD=TWIN ", "./terraform"},
 			{"openstack", selected, "OS_CLOUD=TWIN ", "openstack image list"},
 			{"openstacksdk, cloud", byName, " ", sdk("connect(cloud='CLOUD')")},
@@ -154,8 +158,8 @@ func TestToolsEndUpWhereTheyWouldWithoutOsc(t *testing.T) {
 			{"rclone, writing", selected, p.openrc(), "rclone mkdir :swift,env_auth:NEW"},
 			{"restic, writing", selected, p.openrc(), "restic -r swift:NEW:/ init"},
 		} {
-			t.Run(p.cloud+"/"+c.name, func(t *testing.T) {
-				u, container := owner.in(t), "c-"+rand.Text()
+			compare := func(t *testing.T, u *user) {
+				container := "c-" + rand.Text()
 				u.write("terraform", "#!/bin/sh\nexec tfprobe \"$@\"\n")
 				with := strings.NewReplacer("CLOUD", p.cloud, "NEW", container).Replace(c.command)
 				without := strings.Replace(c.without, "TWIN", twin, 1) + strings.NewReplacer("CLOUD", twin, "NEW", "twin").Replace(c.command)
@@ -165,16 +169,24 @@ func TestToolsEndUpWhereTheyWouldWithoutOsc(t *testing.T) {
 					u.isRefused(without)
 					return
 				}
+				if strings.Contains(c.name, "beside") && !p.hasProject() { // the variables would fill the blank
+					u.isRefused(c.with+with, "--env cloud")
+					return
+				}
 				u.reaches(c.with+with, p.user+" "+id+" 127.0.0.1")
 				if writes {
 					equal(t, "the container is in the project", u.hasContainer("--os-cloud "+p.cloud, container), true)
 				}
 				// Without osc, Packer cannot ask for the system scope.
-				if c.without != "" && !seen[without] && (c.name != "Packer" || p.cloud != "system") {
-					seen[without] = true
+				if run := fmt.Sprint(u.hasNewClients, without); c.without != "" && !seen[run] && (c.name != "Packer" || p.cloud != "system") {
+					seen[run] = true
 					u.reaches(strings.Replace(without, ":twin:", ":"+container+"-twin:", 1), "alice "+id+" 127.0.0.1")
 				}
-			})
+			}
+			owner.step(p.cloud+"/"+c.name, compare)
+			if !strings.HasPrefix(c.name, "Terraform") && !strings.HasPrefix(c.name, "gophercloud") && c.name != "Packer" { // which are not Debian 13's
+				owner.newClients().step(p.cloud+"/"+c.name+", new", compare)
+			}
 		}
 	}
 }
@@ -240,13 +252,15 @@ func TestSettingsReachTheTools(t *testing.T) {
 		u.alicesCloud("lax", inAlpha, `verify: false, identity_endpoint_override: "https://localhost:25443/v3",`))
 	alpha, beta := "alice "+u.scopeID("--os-cloud alice"), "alice "+u.scopeID("--os-cloud alice --os-project-name beta")
 	containers := `/usr/bin/python3 -c "import openstack; list(openstack.connect().object_store.containers())"`
-	for _, verb := range []string{"run", "exec"} {
-		for _, command := range []string{containers, "swift stat", "rclone lsd :swift,env_auth:"} {
-			u.reaches("osc --os-cloud split "+verb+" -- "+command, alpha+" localhost")
+	onClients(u, func(_ *testing.T, u *user) {
+		for _, verb := range []string{"run", "exec"} {
+			for _, command := range []string{containers, "swift stat", "rclone lsd :swift,env_auth:"} {
+				u.reaches("osc --os-cloud split "+verb+" -- "+command, alpha+" localhost")
+			}
+			u.sh("osc --os-cloud lax " + verb + " -- openstack project list --my-projects").ok().prints("gamma")
+			u.reaches("osc --os-cloud images "+verb+" -- sh -c 'openstack image list'", alpha+" localhost")
 		}
-		u.sh("osc --os-cloud lax " + verb + " -- openstack project list --my-projects").ok().prints("gamma")
-		u.reaches("osc --os-cloud images "+verb+" -- sh -c 'openstack image list'", alpha+" localhost")
-	}
+	})
 	u.reaches("OS_CLOUD=images openstack image list", alpha+" localhost")
 	u.reaches("OS_CLOUD=split "+containers, alpha+" localhost")
 	u.reaches("osc --os-cloud split api object-store /", alpha+" localhost")
@@ -261,7 +275,7 @@ func TestSettingsReachTheTools(t *testing.T) {
 // `openstack` and gophercloud mix variables into a cloud that they name.
 func TestNamedCloudBesideAnothersVariables(t *testing.T) {
 	u := newToolUser(t)
-	u.addClouds(u.alicesCloud("two", inAlpha, "region_name: RegionTwo,"), u.alicesCloud("by-id", "project_name: beta, project_domain_id: default", ""))
+	u.addClouds(u.alicesCloud("inner", inAlpha, "interface: internal,"), u.alicesCloud("two", inAlpha, "region_name: RegionTwo,"), u.alicesCloud("by-id", "project_name: beta, project_domain_id: default", ""))
 	u.cloud("mia").token("--os-passcode", passcode())
 	alpha, beta := u.scopeID("--os-cloud alice"), u.scopeID("--os-cloud by-id")
 	inShell := func(selected, command string) string { return "osc " + selected + ` run -- sh -c "` + command + `"` }
@@ -271,6 +285,8 @@ func TestNamedCloudBesideAnothersVariables(t *testing.T) {
 	u.reaches(inShell("--os-cloud mia", "openstack --os-cloud ci image list"), "alice "+alpha+" 127.0.0.1")
 	u.isRefused(inShell(alice, "openstack --os-cloud domain image list"), "would take its scope from the variables")
 	u.isRefused(inShell("--os-cloud two", "tfprobe cloud=mia"), "would take its region from the variables")
+	u.newClients().isRefused(inShell(alice, "openstack --os-cloud mia image list"), "would take its scope from the variables", "--env cloud")
+	u.isRefused(inShell(alice+" --os-interface public", "openstack --os-cloud inner image list"), "would take its interface from the variables")
 	u.reaches("OS_CLOUD=two osc run -- openstack --os-cloud domain image list", "alice default 127.0.0.1")
 }
 

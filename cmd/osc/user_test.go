@@ -34,6 +34,8 @@ type user struct {
 	t    *testing.T
 	home string
 	env  []string
+	// hasNewClients runs scripts among Debian 13's programs.
+	hasNewClients bool
 }
 
 func newUser(t *testing.T, k *keystone) *user {
@@ -124,7 +126,21 @@ func (u *user) begin(args string, more ...string) *process {
 
 func (u *user) sh(script string) *result {
 	u.t.Helper()
-	return u.command("bash", "-euc", script).start().wait()
+	return u.command(u.inClients("bash", "-euc", script)...).start().wait()
+}
+
+// newClients returns the same user, with today's tools.
+func (u *user) newClients() *user {
+	other := *u
+	other.hasNewClients = true
+	return &other
+}
+
+func (u *user) inClients(argv ...string) []string {
+	if !u.hasNewClients {
+		return argv
+	}
+	return append([]string{must(filepath.Abs("../../testdata/lab/debian13")), "run"}, argv...)
 }
 
 // token returns what `auth token` prints.

@@ -62,6 +62,12 @@ def neutron_setup(folder):
     head.get_metadata().create_all(engine)
 
 
+def neutron(*args):
+    importlib.import_module("neutron.cmd.eventlet.server")
+    importlib.import_module("neutron.db.migration.models.head")  # a list of ports needs the models of plugins that are off
+    main("neutron.cmd.eventlet.server", *args)
+
+
 def witness(_, name, **__):
     """A filter that notes in calls.log who calls a service, in which scope, and under which host name."""
     def wrap(app):

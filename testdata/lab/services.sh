@@ -152,7 +152,7 @@ tenant_network_types = local
 extension_drivers = port_security
 CONF
   run neutron-setup "$PWD"
-  start neutron main neutron.cmd.eventlet.server --config-file "$PWD/neutron.conf"
+  start neutron neutron --config-file "$PWD/neutron.conf"
 }
 
 service_up() {

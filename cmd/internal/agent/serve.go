@@ -1,118 +1,143 @@
-package cli
+package agent
 
 import (
 	"context"
 	"errors"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
-	"github.com/spf13/cobra"
-
-	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
-	"github.com/osc/osc/cmd/internal/agent"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/toolenv"
 )
 
-// A runningAgent keeps a front in step with the user's files.
-type runningAgent struct {
-	*app
-	dir     agent.Dir
+// A server keeps a front in step with the user's files.
+type server struct {
+	dir     Dir
+	environ []string
+	tools   *toolenv.Server
+	watcher *Watcher
 	stop    context.CancelFunc
-	handoff *handoff.Lasting
-	watcher *agent.Watcher
 
-	mu     sync.Mutex // for all of the above, and status
-	status agent.Status
-	ended  bool
+	mu      sync.Mutex
+	config  *cloudconfig.Config
+	status  Status
+	isEnded bool
 }
 
-func (a *app) serveAgent(cmd *cobra.Command, dir agent.Dir) error {
-	ctx, stop := context.WithCancel(cmd.Context())
+// Serve makes this process the agent, until it is stopped or ctx ends. env must hold no login.
+// named has the variables that name the user's files.
+func (d Dir) Serve(ctx context.Context, opts toolenv.Options, env, named environ.Vars) error {
+	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	a.terminal.Disable()
-	a.ignoreDefault = true
-	if err := a.loadConfig(); err != nil {
-		return err
-	}
-	release, err := dir.Lock(ctx)
+	release, err := d.Lock(ctx)
 	if err != nil {
 		return err
 	}
 	defer release()
-	r := &runningAgent{app: a, dir: dir, stop: stop, status: agent.Status{PID: os.Getpid(), Started: time.Now(), File: dir.CloudsFile(), Named: a.namedFiles()}}
-	if err := r.open(cmd); err != nil {
+	// It serves every shell, so it takes no working directory from the one that started it.
+	if err := errors.Join(os.Setenv("OSC_CACHE_DIR", filepath.Dir(string(d))), os.Chdir("/")); err != nil {
 		return err
 	}
-	defer r.close()
-	return dir.Answer(ctx, func() agent.Status { return r.catchUp(ctx, false) })
+	s := &server{dir: d, environ: env.Environ(), stop: stop, status: Status{PID: os.Getpid(), Started: time.Now(), File: d.CloudsFile(), Named: named}}
+	if err := s.open(ctx, opts); err != nil {
+		return err
+	}
+	defer s.close()
+	return d.Answer(ctx, s.catchUp)
 }
 
-func (r *runningAgent) open(cmd *cobra.Command) (err error) {
-	ctx, dir := cmd.Context(), r.dir
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	// It serves every shell, so it takes no login, and no working directory, from the one that started it.
-	r.env = r.agentEnviron()
-	r.Environ = r.env.Environ()
-	if err := errors.Join(os.Setenv("OSC_CACHE_DIR", filepath.Dir(string(dir))), os.Chdir("/")); err != nil {
+func (s *server) open(ctx context.Context, opts toolenv.Options) (err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	opts.Front.FollowsLogins = true
+	if s.tools, err = toolenv.Start(ctx, opts, string(s.dir), s.republish); err != nil {
 		return err
 	}
-	if r.config, err = cloudconfig.Load(cloudconfig.Options{Environ: r.Environ}); err != nil {
+	if s.config, err = cloudconfig.Load(cloudconfig.Options{Environ: s.environ}); err != nil {
 		return err
 	}
-	opts := r.handoffOptions(cmd)
-	opts.Command, opts.Trace = r.name+" agent", r.notify
-	opts.Report = func(err error) {
-		r.notify(err.Error())
-		// A session remembers failures such as a locked keyring. The person may fix those, so new sessions are made.
-		r.catchUp(ctx, errors.Is(err, auth.ErrNeedsPerson))
-	}
-	if r.handoff, err = handoff.StartLasting(ctx, opts, string(dir), r.status.Named); err != nil {
+	if s.watcher, err = Watch(func() { s.catchUp() }); err != nil {
 		return err
 	}
-	if r.watcher, err = agent.Watch(func() { r.catchUp(ctx, false) }); err != nil {
-		return err
-	}
-	r.hasChanged()
-	return r.reload(ctx)
+	s.watch()
+	return s.reload()
 }
 
 // catchUp serves the files as they are now. While they cannot be read, it goes on with the last that could.
-func (r *runningAgent) catchUp(ctx context.Context, evenIfUnchanged bool) agent.Status {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if _, err := os.Stat(string(r.dir)); errors.Is(err, fs.ErrNotExist) {
-		r.stop() // nobody could find it, or stop it, any more
-	} else if !r.ended && (r.hasChanged() || evenIfUnchanged) {
-		r.status.Problem = ""
-		if err := r.reload(ctx); err != nil {
-			r.status.Problem = err.Error()
-			r.notify("the change was not applied: " + r.status.Problem)
+func (s *server) catchUp() Status {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if _, err := os.Stat(string(s.dir)); errors.Is(err, fs.ErrNotExist) {
+		s.stop() // nobody could find it, or stop it, any more
+	} else if !s.isEnded && s.watch() {
+		s.status.Problem = ""
+		if err := s.reload(); err != nil {
+			s.status.Problem = err.Error()
+			s.tools.Notify("the change was not applied: " + s.status.Problem)
 		}
 	}
-	return r.status
+	return s.status
 }
 
-func (r *runningAgent) hasChanged() bool {
-	return r.watcher.Follow(append(r.config.Places(), string(r.dir)))
-}
+// watch follows the user's files, and reports whether they have changed.
+func (s *server) watch() bool { return s.watcher.Follow(append(s.config.Places(), string(s.dir))) }
 
-func (r *runningAgent) reload(ctx context.Context) error {
-	config, err := cloudconfig.Load(cloudconfig.Options{Environ: r.Environ})
-	if err == nil {
-		r.status.Clouds, err = r.handoff.Serve(ctx, config)
+func (s *server) reload() error {
+	config, err := cloudconfig.Load(cloudconfig.Options{Environ: s.environ})
+	if err != nil {
+		return err
 	}
-	return err
+	s.config = config
+	return s.publish()
 }
 
-func (r *runningAgent) close() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.ended = true
-	r.watcher.Close()
-	r.handoff.Close()
+func (s *server) publish() error {
+	out := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: s.tools.Clouds(s.config)})
+	s.tools.Serve(s.config, out.Routes)
+	s.status.Clouds, out.File.Generated = slices.Sorted(maps.Keys(out.File.Clouds)), s.behind()
+	return toolenv.Write(s.dir.CloudsFile(), out)
+}
+
+func (s *server) republish() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !s.isEnded {
+		_ = s.publish() // the file that is there still works
+	}
+}
+
+// behind tells osc where the user's own files are.
+func (s *server) behind() cloudconfig.Generated {
+	named := s.status.Named
+	return cloudconfig.Generated{ConfigFile: named[environ.ConfigFile], SecureFile: named[environ.SecureFile], ConfigPath: named[environ.ConfigPath]}
+}
+
+// close leaves a file with no clouds, so that osc still sees through it, and no tool calls a port that someone else may take.
+func (s *server) close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.isEnded = true
+	s.watcher.Close()
+	_ = toolenv.Write(s.dir.CloudsFile(), handoff.Output{File: handoff.File{Generated: s.behind()}}) // the password in the old one is dead in any case
+	s.tools.Close()
+	tlsKeys, _ := filepath.Glob(s.dir.path("*.pem"))
+	for _, path := range tlsKeys {
+		_ = os.Remove(path)
+	}
+}
+
+// Pointers returns the variables that lead tools to a generated file.
+func Pointers(file string, inherited environ.Vars) environ.Vars {
+	v := environ.Vars{environ.ConfigFile: file, environ.SecureFile: os.DevNull}
+	if inherited["http_proxy"]+inherited["HTTP_PROXY"]+inherited["all_proxy"]+inherited["ALL_PROXY"] != "" {
+		v.KeepLoopbackDirect(inherited)
+	}
+	return v
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cmd/internal/agent"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/output"
 )
 
@@ -26,7 +26,7 @@ func withAgent(run func(*cobra.Command, agent.Dir) error) func(*cobra.Command, [
 		if err != nil {
 			return err
 		}
-		return run(cmd, agent.Dir(handoff.Absolute(dir)))
+		return run(cmd, agent.Dir(environ.Absolute(dir)))
 	}
 }
 
@@ -40,12 +40,12 @@ func (a *app) agentStartCommand() *cobra.Command {
   openstack --os-cloud prod server list
   osc agent stop`,
 		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
-			if _, err := os.Stat(dir.CloudsFile()); err != nil && a.env[configFileVar] == dir.CloudsFile() { // the cache was deleted
-				delete(a.env, configFileVar)
-				delete(a.env, secureFileVar)
+			if _, err := os.Stat(dir.CloudsFile()); err != nil && a.env[environ.ConfigFile] == dir.CloudsFile() { // the cache was deleted
+				delete(a.env, environ.ConfigFile)
+				delete(a.env, environ.SecureFile)
 				a.Environ = a.env.Environ()
 			}
-			format = cmp.Or(format, map[output.Format]string{output.JSON: "json"}[a.flags.format], handoff.CallersShell())
+			format = cmp.Or(format, map[output.Format]string{output.JSON: "json"}[a.flags.format], environ.CallersShell())
 			if err := cmp.Or(checkChoice("format", format, []string{"sh", "fish", "powershell", "cmd", "dotenv", "json"}), a.loadConfig()); err != nil {
 				return err
 			}
@@ -59,14 +59,14 @@ func (a *app) agentStartCommand() *cobra.Command {
 			if a.env["OS_AUTH_URL"] != "" {
 				a.notify("warning: OS_AUTH_URL is set, and tools mix such variables into the cloud that they name; unset the OS_* of your openrc")
 			}
-			return handoff.Write(a.Stdout, format, "", handoff.Pointers(status.File, a.env), nil)
+			return environ.Write(a.Stdout, format, "", agent.Pointers(status.File, a.env), nil)
 		}),
 	}
 	cmd.Flags().StringVar(&format, "format", "", "sh, fish, powershell, cmd, dotenv or json (default: for the calling shell)")
 	return cmd
 }
 
-func (a *app) agentEnviron() handoff.Vars {
+func (a *app) agentEnviron() environ.Vars {
 	vars := a.withoutLogin()
 	if helper := a.helperCommand(); helper != "" {
 		vars["OSC_AUTH_HELPER_CMD"] = helper
@@ -116,6 +116,19 @@ func (a *app) agentStopCommand() *cobra.Command {
 func (a *app) agentServeCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "serve", Short: "Run the agent in the foreground", Args: cobra.NoArgs,
-		RunE: withAgent(a.serveAgent),
+		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
+			a.terminal.Disable()
+			a.ignoreDefault = true
+			if err := a.loadConfig(); err != nil {
+				return err
+			}
+			named := a.namedFiles()
+			a.env = a.agentEnviron()
+			a.Environ = a.env.Environ()
+			opts := a.toolOptions(cmd)
+			opts.Front.Command, opts.Trace = a.name+" agent", a.notify
+			opts.Front.Report = func(err error) { a.notify(err.Error()) }
+			return dir.Serve(cmd.Context(), opts, a.env, named)
+		}),
 	}
 }

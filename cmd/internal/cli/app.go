@@ -12,7 +12,7 @@ import (
 
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/choice"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/prompt"
 )
@@ -36,7 +36,7 @@ type app struct {
 	running bool
 	stderr  sync.Mutex
 
-	env handoff.Vars
+	env environ.Vars
 	// cacheIsOff is true once the selected cloud is known to keep no tokens.
 	cacheIsOff bool
 	// loadConfig sets these two.
@@ -50,7 +50,7 @@ type app struct {
 
 // Run runs osc, and returns its exit code.
 func Run(p Process) int {
-	a := &app{Process: p, name: strings.TrimSuffix(filepath.Base(p.Args[0]), ".exe"), env: handoff.Parse(p.Environ)}
+	a := &app{Process: p, name: strings.TrimSuffix(filepath.Base(p.Args[0]), ".exe"), env: environ.Parse(p.Environ)}
 	a.terminal, a.interrupts = &prompt.Terminal{Notify: a.notify}, newInterruptContext()
 	root := a.commandsFor(p.Args[1:])
 	root.SetArgs(p.Args[1:])

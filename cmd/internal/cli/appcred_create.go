@@ -15,6 +15,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/output"
 )
@@ -45,11 +46,11 @@ func (a *app) appcredCreateCommand() *cobra.Command {
 			format := cmp.Or(flags.format, "clouds-yaml")
 			wanted, err := flags.credential(args[0])
 			// Everything is checked first, because Keystone shows the secret only once.
-			if err := cmp.Or(err, checkChoice("format", format, append([]string{"env"}, handoff.Formats...))); err != nil {
+			if err := cmp.Or(err, checkChoice("format", format, append([]string{"env"}, environ.Formats...))); err != nil {
 				return err
 			}
 			if format == "env" {
-				format = handoff.CallersShell()
+				format = environ.CallersShell()
 			}
 			session, req, err := a.request(cmd.Context())
 			if err != nil {
@@ -103,8 +104,8 @@ func (a *app) warnOfMultiFactorRules(ctx context.Context, session *auth.Session,
 func (a *app) printCredential(session *auth.Session, c credential, format string) error {
 	vars := handoff.Connection(session.Cloud())
 	vars["OS_AUTH_TYPE"], vars["OS_APPLICATION_CREDENTIAL_ID"], vars["OS_APPLICATION_CREDENTIAL_SECRET"] = "v3applicationcredential", c.ID, c.Secret
-	unset := a.handoffSource().Leftovers(vars)
-	if err := handoff.Write(output.ForTerminal(a.Stdout), format, c.Name, vars, unset); err != nil {
+	unset := a.handoffSource().Leftovers(vars, session.Cloud())
+	if err := environ.Write(output.ForTerminal(a.Stdout), format, c.Name, vars, unset); err != nil {
 		return fmt.Errorf("%s was created, but its secret was not printed, so delete it: %w", c.Name, err)
 	}
 	a.notifyf("created %s (id %s); its secret cannot be shown again", c.Name, c.ID)

@@ -13,7 +13,8 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
 // loadConfig reads the files, and settles which cloud the flags and variables select.
@@ -74,13 +75,13 @@ func (a *app) warn(warnings []*cloudconfig.Error) {
 }
 
 // typos finds the keys that are probably meant as one that is missing.
-func typos(cloud *cloudconfig.Cloud, keys handoff.Keys) []*cloudconfig.Error {
+func typos(cloud *cloudconfig.Cloud, known keys.Table) []*cloudconfig.Error {
 	var found []*cloudconfig.Error
 	for _, s := range cloud.Settings() {
-		if _, known := keys[s.Key]; known || !mayBeTypo(s) {
+		if known.Knows(s.Key) || !mayBeTypo(s) {
 			continue
 		}
-		meant := cloudconfig.Nearest(s.Key, append(slices.Sorted(maps.Keys(keys)), "tenant_id", "tenant_name"))
+		meant := cloudconfig.Nearest(s.Key, append(slices.Sorted(maps.Keys(known)), "tenant_id", "tenant_name"))
 		if set := cloud.Setting(cloudconfig.CanonicalKey(meant)); meant != "" && (s.InAuth || !strings.HasPrefix(meant, s.Key)) && (set.Value == "" || set.Assumed) {
 			found = append(found, &cloudconfig.Error{Source: s.Source, Message: fmt.Sprintf("unknown key %q", s.Key), Hint: fmt.Sprintf("did you mean %q?", meant)})
 		}
@@ -89,8 +90,8 @@ func typos(cloud *cloudconfig.Cloud, keys handoff.Keys) []*cloudconfig.Error {
 }
 
 // keysOf returns the keys of the built-in methods and of any others.
-func keysOf(others ...auth.Method) handoff.Keys {
-	return handoff.KeysOf(append(builtinMethods(), others...))
+func keysOf(others ...auth.Method) keys.Table {
+	return keys.Of(append(builtinMethods(), others...))
 }
 
 // hasUnfamiliarKey spares most runs the work of listing every method's keys.
@@ -104,8 +105,6 @@ func mayBeTypo(s cloudconfig.Setting) bool {
 	return s.InAuth || len(s.Key) >= len("username") && !strings.HasPrefix(s.Key, "cache.") && !cloudconfig.IsServiceKey(s.Key)
 }
 
-const configFileVar, secureFileVar = "OS_CLIENT_CONFIG_FILE", "OS_CLIENT_SECURE_FILE"
-
 // fileOrigin describes the user's files, behind any hand-off, and no setting.
 func (a *app) fileOrigin() *cloudconfig.Origin {
 	return a.config.Origin(cloudconfig.Selection{}, func(string) bool { return false })
@@ -115,12 +114,12 @@ func (a *app) fileOrigin() *cloudconfig.Origin {
 func (a *app) cloudsFile() string { return a.fileOrigin().ConfigFile }
 
 // namedFiles returns the variables that would name the files which the user has named, behind any hand-off.
-func (a *app) namedFiles() handoff.Vars {
-	named := handoff.Vars(a.fileOrigin().Vars)
+func (a *app) namedFiles() environ.Vars {
+	named := environ.Vars(a.fileOrigin().Vars)
 	for name, value := range named {
 		paths := filepath.SplitList(value)
 		for i, path := range paths {
-			paths[i] = handoff.Absolute(a.expandHome(path))
+			paths[i] = environ.Absolute(a.expandHome(path))
 		}
 		named[name] = strings.Join(paths, string(filepath.ListSeparator))
 	}
@@ -128,8 +127,8 @@ func (a *app) namedFiles() handoff.Vars {
 }
 
 // withoutLogin returns the environment with the user's files, and nothing that says who logs in.
-func (a *app) withoutLogin() handoff.Vars {
-	vars := handoff.Parse(cloudconfig.WithoutVariables(a.Environ))
+func (a *app) withoutLogin() environ.Vars {
+	vars := environ.Parse(cloudconfig.WithoutVariables(a.Environ))
 	delete(vars, "OSC_ORIGIN")
 	delete(vars, "OSC_SESSION")
 	maps.Copy(vars, a.namedFiles())

@@ -9,7 +9,7 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/choice"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/plugins"
 )
@@ -76,7 +76,7 @@ func methodsOf(cloud *cloudconfig.Cloud) (string, error) {
 }
 
 // installedKeys includes the fields of every installed plugin, so that each one's secrets are masked.
-func installedKeys() handoff.Keys {
+func installedKeys() keys.Table {
 	var methods []auth.Method
 	for _, installed := range plugins.External() {
 		methods = append(methods, installed.Method)

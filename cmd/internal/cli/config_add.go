@@ -16,7 +16,8 @@ import (
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/cloudsfile"
 	"github.com/osc/osc/cmd/internal/doctor"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/output"
 )
 
@@ -27,7 +28,7 @@ type addition struct {
 	fromEnv, replace, keyring bool
 
 	path string
-	keys handoff.Keys
+	keys keys.Table
 	// settings are by canonical key, secrets included.
 	settings map[string]string
 }
@@ -130,7 +131,7 @@ func (add *addition) chooseFile(ctx context.Context) (err error) {
 		return err
 	}
 	for _, f := range add.config.Files() {
-		if f.Used && handoff.Absolute(f.Path) != add.path && cloudsfile.Has(f.Path, add.cloudName) {
+		if f.Used && environ.Absolute(f.Path) != add.path && cloudsfile.Has(f.Path, add.cloudName) {
 			return usageError{fmt.Sprintf("%s has a cloud %q, which would be mixed with the new one", f.Path, add.cloudName), "choose another name"}
 		}
 	}
@@ -149,7 +150,7 @@ func (add *addition) chooseFile(ctx context.Context) (err error) {
 
 // ownCloudsFile returns the file that is named, or the one in the home folder: never the working directory's or the system's.
 func (add *addition) ownCloudsFile() (string, error) {
-	if named := add.namedFiles()[configFileVar]; named != "" {
+	if named := add.namedFiles()[environ.ConfigFile]; named != "" {
 		return named, nil
 	}
 	home, err := os.UserHomeDir()
@@ -158,8 +159,8 @@ func (add *addition) ownCloudsFile() (string, error) {
 	}
 	dir := filepath.Join(cmp.Or(add.env["XDG_CONFIG_HOME"], filepath.Join(home, ".config")), "openstack")
 	for _, f := range add.config.Files() {
-		path := handoff.Absolute(f.Path)
-		if folder := filepath.Dir(path); f.Kind == "clouds" && (folder == dir || strings.HasPrefix(folder, home) && filepath.Base(folder) == "openstack" && folder != handoff.Absolute(".")) {
+		path := environ.Absolute(f.Path)
+		if folder := filepath.Dir(path); f.Kind == "clouds" && (folder == dir || strings.HasPrefix(folder, home) && filepath.Base(folder) == "openstack" && folder != environ.Absolute(".")) {
 			return path, nil
 		}
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/cloudsfile"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/output"
 )
 
@@ -72,7 +72,7 @@ func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 	}
 	for _, key := range []string{"cacert", "cert", "key"} {
 		if path := settings[key]; path != "" && !cloudconfig.IsPEMText(path) {
-			settings[key] = handoff.Absolute(add.expandHome(path))
+			settings[key] = environ.Absolute(add.expandHome(path))
 		}
 	}
 	return settings

@@ -11,7 +11,7 @@ import (
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/doctor"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
 func (a *app) doctorCommand() *cobra.Command {
@@ -58,7 +58,7 @@ func (a *app) examine(ctx context.Context) doctor.Report {
 	return report
 }
 
-func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys handoff.Keys) *cloudconfig.Cloud {
+func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys keys.Table) *cloudconfig.Cloud {
 	fault := func(status string, err error) {
 		report.Add("cloud", status, err.Error(), cmp.Or(a.hint(err), "correct the setting"))
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/output"
 )
@@ -22,9 +23,9 @@ func (a *app) envCommand() *cobra.Command {
   osc env --format fish | source`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if format == "" {
-				format = cmp.Or(map[output.Format]string{output.JSON: "json", output.YAML: "clouds-yaml"}[a.flags.format], handoff.CallersShell())
+				format = cmp.Or(map[output.Format]string{output.JSON: "json", output.YAML: "clouds-yaml"}[a.flags.format], environ.CallersShell())
 			}
-			if err := checkChoice("format", format, handoff.Formats); err != nil {
+			if err := checkChoice("format", format, environ.Formats); err != nil {
 				return err
 			}
 			session, token, err := a.token(cmd.Context())
@@ -35,21 +36,22 @@ func (a *app) envCommand() *cobra.Command {
 				a.notify("warning: Keystone will not exchange this token, so openstack, Terraform, Packer and Ansible will refuse it")
 				a.notifyf("hint: `%s run -- COMMAND` works for all of them, and so does `%[1]s exec`", a.name)
 			}
-			vars := handoff.ForToken(session, token)
+			store, _ := session.Endpoint(token, "object-store") // a cloud need not have one
+			vars := handoff.ForToken(session.Cloud(), token, store.URL)
 			if tls := session.Cloud().TLS; cloudconfig.IsKeyText(tls.Key) || cloudconfig.IsKeyText(tls.Cert) {
 				a.notifyf("warning: the client's key is text, which is never printed; `%s run` gives tools a file", a.name)
 			}
 			var unset []string
-			if handoff.IsShell(format) {
+			if environ.IsShell(format) {
 				source := a.handoffSource()
-				source.Origin(session, token).AddTo(vars)
-				unset = source.Leftovers(vars)
+				source.Origin(session.Cloud(), session.Methods(), token).AddTo(vars)
+				unset = source.Leftovers(vars, session.Cloud())
 			}
-			return handoff.Write(output.ForTerminal(a.Stdout), format, session.Cloud().Name, vars, unset)
+			return environ.Write(output.ForTerminal(a.Stdout), format, session.Cloud().Name, vars, unset)
 		},
 	}
-	cmd.Flags().StringVar(&format, "format", "", strings.Join(handoff.Formats, ", ")+" (default: for the calling shell)")
-	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(handoff.Formats, cobra.ShellCompDirectiveNoFileComp))
+	cmd.Flags().StringVar(&format, "format", "", strings.Join(environ.Formats, ", ")+" (default: for the calling shell)")
+	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(environ.Formats, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
 

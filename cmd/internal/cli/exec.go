@@ -2,22 +2,26 @@ package cli
 
 import (
 	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/cmd/internal/handoff"
 )
 
 func (a *app) execCommand() *cobra.Command {
+	var shape shapeFlag
 	cmd := &cobra.Command{
 		Use: "exec [-- COMMAND...]", Short: "Run a command that must stay in one project",
 		Long: "Runs COMMAND, or your shell, as `run` does, but serves only the selected cloud and scope.\n" +
-			"The variables hold ids, or names if COMMAND is Terraform, Packer, Ansible, openstack, swift or glance.",
+			"The variables hold ids, or names if COMMAND is a tool that is known to need them.",
 		Example: `  osc --os-project-name web exec -- openstack server list`,
 		RunE: func(cmd *cobra.Command, argv []string) error {
 			selected, err := a.selectedLogin(cmd.Context())
 			if err != nil {
 				return err
 			}
-			return a.runChild(cmd, argv, selected, true)
+			return a.runChild(cmd, argv, selected, handoff.Shape(shape), handoff.OneScopeByID)
 		},
 	}
 	cmd.Flags().SetInterspersed(false)
+	shape.addTo(cmd)
 	return cmd
 }

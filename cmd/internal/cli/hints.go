@@ -8,8 +8,8 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
-	"github.com/osc/osc/cmd/internal/handoff"
 )
 
 const maxListedChoices = 12
@@ -80,7 +80,7 @@ func (a *app) loginCommandLineFor(cloud string, fromEnv bool) string {
 
 func quoteIfNeeded(word string) string {
 	if strings.Trim(strings.ToLower(word), "abcdefghijklmnopqrstuvwxyz0123456789-_./,") != "" {
-		return handoff.Quote(word)
+		return environ.Quote(word)
 	}
 	return word
 }

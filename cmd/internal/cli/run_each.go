@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -16,6 +15,7 @@ import (
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/toolenv"
 )
 
 // A projectRun is what a command did in one project.
@@ -26,7 +26,7 @@ type projectRun struct {
 }
 
 // runEachProject confines each run to its project, so that the name before its lines is true.
-func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags) error {
+func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags, shape handoff.Shape) error {
 	if len(argv) == 0 {
 		return usageError{message: "--each-project needs a command"}
 	}
@@ -39,14 +39,11 @@ func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags
 	}
 	a.terminal.Disable()
 	batch := child.NewBatch(cmd.Context(), a.interrupts.release)
-	var starting sync.Mutex // for the configuration
-	start := func(p *fanout.Project, t *auth.Token) (*handoff.Handoff, error) {
-		starting.Lock()
-		defer starting.Unlock()
-		opts := a.handoffOptions(cmd)
-		opts.Argv, opts.Confined, opts.ByName = argv, true, true
-		opts.Selected, opts.Selection = &front.Cloud{Session: session, Scope: p.Scope(), Token: t}, inProject(a.selection, p.ID, "--each-project")
-		return handoff.Start(cmd.Context(), opts)
+	mode := handoff.ModeOf(toolenv.Inspect(argv, a.env), shape, handoff.OneScope)
+	start := func(p *fanout.Project, t *auth.Token) (*toolenv.Run, error) {
+		opts, source := a.toolOptions(cmd), a.handoffSource()
+		opts.Front.Selected, source.Selection = &front.Selected{Session: session, Scope: p.Scope(), Token: t}, inProject(a.selection, p.ID, "--each-project")
+		return toolenv.StartRun(cmd.Context(), opts, source, mode, "")
 	}
 	var failed failures
 	var unprinted error

@@ -16,7 +16,7 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
-	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
 // The statuses of a finding.
@@ -48,7 +48,7 @@ func (r Report) Failed() bool {
 }
 
 // Files lists the files, and looks for secrets that others can read.
-func (r *Report) Files(files []cloudconfig.File, keys handoff.Keys) {
+func (r *Report) Files(files []cloudconfig.File, keys keys.Table) {
 	if len(files) == 0 {
 		r.Add("files", OK, "none found", "")
 	}
@@ -80,7 +80,7 @@ func (r *Report) Variables(cloud *cloudconfig.Cloud) {
 }
 
 // Values looks for stray characters, and for a name where an id belongs.
-func (r *Report) Values(cloud *cloudconfig.Cloud, keys handoff.Keys) {
+func (r *Report) Values(cloud *cloudconfig.Cloud, keys keys.Table) {
 	for _, s := range cloud.Settings() {
 		if _, known := keys[s.Key]; known && !cloudconfig.IsPEMText(s.Value) {
 			if suspect := s.Suspect(); suspect != nil {

@@ -1,4 +1,4 @@
-package handoff
+package environ
 
 import (
 	"encoding/base64"
@@ -87,7 +87,7 @@ func Write(w io.Writer, format, cloudName string, vars Vars, unset []string) err
 	}
 	var b strings.Builder
 	for _, name := range unset {
-		if isName(name) {
+		if IsName(name) {
 			fmt.Fprintf(&b, sh.unset, name)
 		}
 	}
@@ -101,7 +101,7 @@ func Write(w io.Writer, format, cloudName string, vars Vars, unset []string) err
 // safeForCmd refuses characters that no quoting protects both in a batch file and at cmd.exe's prompt.
 func safeForCmd(vars Vars) (Vars, error) {
 	vars = maps.Clone(vars)
-	vars.set(originVar, base64.StdEncoding.EncodeToString([]byte(vars[originVar])))
+	vars.Set(Origin, base64.StdEncoding.EncodeToString([]byte(vars[Origin])))
 	for _, name := range vars.names() {
 		if strings.ContainsAny(vars[name], `"%!`) || strings.ContainsFunc(vars[name], unicode.IsControl) {
 			return nil, &cloudconfig.Error{Message: name + ` holds ", %, ! or a control character, which cmd.exe cannot be given safely`, Hint: "use --format powershell"}

@@ -5,10 +5,7 @@ package front
 import (
 	"cmp"
 	"context"
-	"crypto/hmac"
 	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -25,6 +22,7 @@ import (
 	"time"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
 )
 
 const (
@@ -40,32 +38,35 @@ type Options struct {
 	Confined bool
 	// AnyUser does not check whom a login names.
 	AnyUser bool
+	// FollowsLogins lets a later token be for another user or project than the first.
+	FollowsLogins bool
+	// Selected is nil if no cloud is.
+	Selected *Selected
+	// Open starts a session for any other cloud.
+	Open func(*cloudconfig.Cloud) (*auth.Session, error)
+	// LoginCommand returns what a person runs to log in to a cloud.
+	LoginCommand func(*cloudconfig.Cloud) string
 	// Report tells the person why a tool was refused, since some tools do not.
 	Report func(error)
 }
 
 // A Front serves clouds, each at an address that only its tools know.
 type Front struct {
-	// Password is what the tools log in with.
-	Password string
+	Address
 
 	opts   Options
-	host   string
 	server *http.Server
 	now    func() time.Time
-	table  atomic.Pointer[table]
+	clouds atomic.Pointer[map[string]*cloud] // by key
 
-	mu             sync.Mutex
-	wrongPasswords int
-	lastReport     string
-	reported       time.Time
-}
+	selected      *account
+	selectedScope *refresher
 
-// A table holds the clouds that are being served.
-type table struct {
-	byKey map[string]*Cloud
-	// selected is the cloud that the tools also have variables for, or nil.
-	selected *Cloud
+	mu sync.Mutex
+	// accounts outlast the routes, so that no change of those makes the front forget a refusal.
+	accounts   map[digest]*account
+	lastReport string
+	reported   time.Time
 }
 
 // Start opens a front, which serves nothing until Serve is called.
@@ -74,46 +75,40 @@ func Start(ctx context.Context, opts Options) (*Front, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Front{Password: rand.Text(), opts: opts, host: listener.Addr().String(), now: time.Now}
-	f.Serve(nil, nil)
+	f := &Front{Address: Address{listener.Addr().String(), rand.Text()}, opts: opts, now: time.Now, accounts: map[digest]*account{}}
+	if s := opts.Selected; s != nil {
+		f.selected, f.selectedScope = newAccount(), &refresher{now: f.now, first: s.Token, freshUntil: f.now().Add(checkEvery)}
+		f.selected.userID = s.Token.User.ID
+	}
+	f.Serve(nil)
 	f.server = &http.Server{Handler: f, ReadTimeout: time.Minute, ErrorLog: log.New(io.Discard, "", 0)}
 	go f.server.Serve(listener) //nolint:errcheck // it ends with Close
 	return f, nil
 }
 
-// Serve replaces the clouds. selected is the one among them that the tools have variables for, or nil.
-func (f *Front) Serve(clouds []*Cloud, selected *Cloud) {
-	t := &table{byKey: map[string]*Cloud{}, selected: selected}
-	for _, c := range clouds {
-		c.served, t.byKey[f.Key(c)] = f.now(), c
+// Serve replaces the routes.
+func (f *Front) Serve(routes []Route) {
+	clouds := make(map[string]*cloud, len(routes))
+	for _, route := range routes {
+		c := &cloud{Route: route}
+		if route.IsSelected {
+			c.config, c.account = route.Cloud, f.selected
+		}
+		clouds[route.Key] = c
 	}
-	f.table.Store(t)
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.wrongPasswords = 0
+	f.clouds.Store(&clouds)
 }
 
 // Close stops the front.
 func (f *Front) Close() { _ = f.server.Close() }
 
-// Key identifies a cloud in one region, at one server. Another user of the machine cannot guess it.
-// It has no "v", since gophercloud cuts an address at anything like a version.
-func (f *Front) Key(c *Cloud) string {
-	mac := hmac.New(sha256.New, []byte(f.Password))
-	_, _ = fmt.Fprintf(mac, "%q %q %q", c.name(), c.Session.Cloud().Region, c.Session.Cloud().Setting("auth_url").Value)
-	return hex.EncodeToString(mac.Sum(nil)[:16])
-}
-
-// Address returns a cloud's auth_url.
-func (f *Front) Address(c *Cloud) string { return "http://" + f.host + "/" + f.Key(c) + "/v3" }
-
 func (f *Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	key, rest, _ := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
-	t := f.table.Load()
-	c := t.byKey[key]
+	clouds := *f.clouds.Load()
+	c := clouds[key]
 	switch clean := path.Clean("/" + rest); {
-	case r.Host != f.host: // a web page whose name was made to resolve to loopback
-		f.refuse(w, http.StatusForbidden, "the Host header must be "+f.host)
+	case r.Host != f.Host: // a web page whose name was made to resolve to loopback
+		f.refuse(w, http.StatusForbidden, "the Host header must be "+f.Host)
 	case c == nil:
 		f.refuse(w, http.StatusNotFound, "no cloud is served at this address")
 	case clean == "/":
@@ -121,7 +116,7 @@ func (f *Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case clean == "/v3":
 		respond(w, http.StatusOK, fmt.Appendf(nil, `{"version":%s}`, f.version(c)))
 	case clean == "/v3/auth/tokens" && r.Method == http.MethodPost:
-		f.logIn(w, r, t, c)
+		f.logIn(w, r, clouds, c)
 	case !strings.HasPrefix(clean, "/v3/") || strings.Contains(r.URL.Path, "/.."):
 		f.refuse(w, http.StatusNotFound, "only Identity API v3 is served here")
 	case r.Header.Get("X-Auth-Token") == "":
@@ -129,17 +124,17 @@ func (f *Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.ContentLength > maxForwardBody:
 		f.refuse(w, http.StatusRequestEntityTooLarge, "the body is too large")
 	default:
-		http.StripPrefix("/"+key, f.forwarder(c.Session)).ServeHTTP(w, r)
+		http.StripPrefix("/"+key, f.forwarder(c)).ServeHTTP(w, r)
 	}
 }
 
-func (f *Front) version(c *Cloud) string {
+func (f *Front) version(c *cloud) string {
 	return fmt.Sprintf(`{"id":"v3.14","status":"stable","links":[{"rel":"self","href":%q}],`+
-		`"media-types":[{"base":"application/json","type":"application/vnd.openstack.identity-v3+json"}]}`, f.Address(c)+"/")
+		`"media-types":[{"base":"application/json","type":"application/vnd.openstack.identity-v3+json"}]}`, f.URL(c.Key)+"/")
 }
 
 // forwarder passes a call on with the caller's own token, and adds nothing.
-func (f *Front) forwarder(session *auth.Session) http.HandlerFunc {
+func (f *Front) forwarder(c *cloud) http.HandlerFunc {
 	fail := func(w http.ResponseWriter, _ *http.Request, err error) {
 		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 			f.refuse(w, http.StatusRequestEntityTooLarge, "the body is too large")
@@ -148,6 +143,11 @@ func (f *Front) forwarder(session *auth.Session) http.HandlerFunc {
 		}
 	}
 	return func(w http.ResponseWriter, r *http.Request) {
+		session, err := f.open(r.Context(), c)
+		if err != nil {
+			fail(w, r, err)
+			return
+		}
 		root, urlErr := url.Parse(strings.TrimSuffix(session.Cloud().AuthURL, "/v3"))
 		transport, transportErr := session.Transport()
 		if err := cmp.Or(urlErr, transportErr); err != nil {

@@ -1,7 +1,6 @@
 package front
 
 import (
-	"cmp"
 	"context"
 	"crypto/subtle"
 	"encoding/json"
@@ -16,22 +15,21 @@ import (
 	"github.com/osc/osc/cloudconfig"
 )
 
-// maxWrongPasswords bounds the guesses at the user's own secrets, should a cloud's address get out.
-const maxWrongPasswords = 10
-
 // A login is one tool's request for a token.
 type login struct {
-	identity identity
-	scope    cloudconfig.Scope
-	cloud    *Cloud
-	// beside is the selected cloud, if the tool has mixed its variables into another.
-	beside        *Cloud
+	identity      identity
+	scope         cloudconfig.Scope
 	byGophercloud bool
-	// keyed is true if a cloud's key stands for the user's id or domain.
-	keyed bool
+
+	cloud   *cloud
+	session *auth.Session
+	// hasKey is true if the cloud's key stands for the user's id or domain.
+	hasKey bool
+	// mixedIn is set if the tool may have taken values from another cloud's variables.
+	mixedIn *Variables
 }
 
-func (f *Front) logIn(w http.ResponseWriter, r *http.Request, t *table, addressed *Cloud) {
+func (f *Front) logIn(w http.ResponseWriter, r *http.Request, clouds map[string]*cloud, addressed *cloud) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxLoginBody))
 	if err != nil {
 		f.refuse(w, http.StatusRequestEntityTooLarge, "the body is too large")
@@ -48,22 +46,22 @@ func (f *Front) logIn(w http.ResponseWriter, r *http.Request, t *table, addresse
 		return
 	}
 	l := &login{identity: req.Auth.Identity, cloud: addressed, byGophercloud: strings.Contains(r.UserAgent(), "gophercloud")}
-	if !f.admits(addressed, &l.identity) {
-		f.fail(w, r, l, refusal("cloud %q takes only this run's OS_PASSWORD, or a token that was handed out here", addressed.name()))
+	if err := f.admit(r.Context(), addressed, &l.identity); err != nil {
+		f.fail(w, r, l, err)
 		return
 	}
 	var ok bool
-	if l.scope, ok = parseScope(req.Auth.Scope); !ok || l.scope.Unscoped && f.opts.Confined && !addressed.Token.Has(l.scope) {
+	if l.scope, ok = parseScope(req.Auth.Scope); !ok || l.scope.Unscoped && f.opts.Confined && !f.opts.Selected.Token.Has(l.scope) {
 		f.refuse(w, http.StatusBadRequest, "ask for a project, a domain, the system or a trust") // after a 400, clients try again with a scope
 		return
 	}
-	l.findCloud(t)
+	l.findCloud(clouds)
 	token, err := f.tokenFor(r.Context(), l)
 	if err != nil {
 		f.fail(w, r, l, err)
 		return
 	}
-	l.cloud.handOut(token, f.now())
+	l.cloud.account.handOut(token, f.now())
 	w.Header().Set("X-Subject-Token", token.ID)
 	respond(w, http.StatusCreated, token.Body())
 }
@@ -77,27 +75,21 @@ func (f *Front) isNewFailure(why string) bool {
 	return !repeated
 }
 
-func (f *Front) admits(c *Cloud, id *identity) bool {
+// admit checks a login's proof.
+func (f *Front) admit(ctx context.Context, c *cloud, id *identity) error {
 	var secret string
 	switch {
-	case id.uses("osc"):
-		return same(id.OSC.Password, f.Password)
+	case id.uses("osc") && same(id.OSC.Password, f.Password), id.uses("password") && same(id.Password.User.Password, f.Password):
+		return nil
 	case id.uses("password"):
-		if secret = id.Password.User.Password; same(secret, f.Password) {
-			return true
-		}
+		secret = id.Password.User.Password
 	case id.uses("token"):
-		if secret = id.Token.ID; c.wasHandedOut(secret) {
-			return true
-		}
+		secret = id.Token.ID
 	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if f.wrongPasswords < maxWrongPasswords && slices.ContainsFunc(c.Secrets, func(s string) bool { return same(secret, s) }) {
-		return true
+	if _, err := f.open(ctx, c); err != nil || c.account.admits(secret, c.Secrets) {
+		return err
 	}
-	f.wrongPasswords++
-	return false
+	return refusal("cloud %q takes only this run's OS_PASSWORD, or a token that was handed out here", c.Cloud.Name)
 }
 
 func same(a, b string) bool { return subtle.ConstantTimeCompare([]byte(a), []byte(b)) == 1 }
@@ -106,106 +98,82 @@ func refusal(format string, args ...any) error {
 	return &auth.Error{Kind: auth.ErrRefused, Message: fmt.Sprintf(format, args...)}
 }
 
-// findCloud allows for the tools that mix variables into a cloud that they name.
-// gophercloud fills its blanks from them. `openstack --os-cloud` even prefers
-// their address, and sends only the cloud's user domain, which therefore holds its key.
-func (l *login) findCloud(t *table) {
-	addressed, user := l.cloud, l.identity.Password.User
-	if named := cmp.Or(t.byKey[user.ID], t.byKey[user.Domain.ID]); named != nil {
-		l.cloud, l.keyed = named, true
-	}
-	if t.selected != nil && t.selected.name() != l.cloud.name() && (l.cloud != addressed || l.byGophercloud) {
-		l.beside = t.selected
-	}
-}
-
-func (f *Front) tokenFor(ctx context.Context, l *login) (*auth.Token, error) {
+func (f *Front) tokenFor(ctx context.Context, l *login) (token *auth.Token, err error) {
 	c := l.cloud
-	if l.identity.uses("osc") {
-		if ours, err := c.Session.Identity(ctx); err != nil || ours != l.identity.OSC.Identity {
-			return nil, refusal("cloud %q logs in as someone else here", c.name())
-		}
+	if l.session, err = f.open(ctx, c); err != nil {
+		return nil, err
 	}
-	if l.beside != nil && c.Conflict != "" {
-		return nil, l.mixUp(c.Conflict)
+	scope := f.wantedScope(l)
+	switch {
+	case l.identity.uses("osc") && !l.isOfSameIdentity(ctx):
+		return nil, refusal("cloud %q logs in as someone else here", c.Cloud.Name)
+	case l.mixedIn != nil && l.mixedIn.Conflict != "":
+		return nil, l.mixUp(l.mixedIn.Conflict)
+	case c.HidesBlocks && l.byGophercloud && l.scope != cloudconfig.Scope{}:
+		return nil, refusal("OS_CLOUD was set for Python, and makes Terraform and Packer ignore the project in their blocks; choose with `--env openrc` or `--env cloud`")
+	case scope != nil && f.opts.Confined:
+		return nil, refusal("this command is limited to %s, and asked for %s; `osc run` serves every project", f.opts.Selected.Token.Scope(), l.scope)
 	}
-	scope := l.wantedScope()
-	if scope != nil && f.opts.Confined {
-		return nil, refusal("this command is limited to %s, and asked for %s; `osc run` serves every project", c.Token.Scope(), l.scope)
-	}
-	token, err := c.token(ctx, scope, f.now)
+	token, err = f.token(ctx, c, l.session, scope)
 	switch user := l.identity.Password.User.Owned; {
 	case err != nil:
 		return nil, err
-	case l.hasSelectedScope() && !l.byGophercloud && !token.Has(l.scope):
+	case l.mayHaveBorrowedScope() && !token.Has(l.scope) && !l.scopeIsMoot():
 		return nil, l.mixUp("scope") // or it was asked for on purpose, and there is no telling
 	case l.identity.uses("password") && !f.opts.AnyUser && !l.namesUserOf(token):
 		return nil, refusal("cloud %q logs in as %s, and the tool asked for the user %q in domain %q",
-			c.name(), token.User.Name, cloudconfig.Ref{ID: user.ID, Name: user.Name}, user.Domain)
+			c.Cloud.Name, token.User.Name, cloudconfig.Ref{ID: user.ID, Name: user.Name}, user.Domain)
 	}
 	return token, nil
 }
 
-func (l *login) mixUp(what string) error {
-	return refusal("the tool names cloud %q, but would take its %s from the variables for cloud %q; start `osc run` with no cloud selected",
-		l.cloud.name(), what, l.beside.name())
+func (l *login) isOfSameIdentity(ctx context.Context) bool {
+	ours, err := l.session.Identity(ctx)
+	return err == nil && ours == l.identity.OSC.Identity
 }
 
 // wantedScope returns nil for the cloud's own scope.
-func (l *login) wantedScope() *cloudconfig.Scope {
-	c, asked := l.cloud, l.scope
-	configured := c.Session.Cloud()
-	hasIt := asked != cloudconfig.Scope{} && c.Token != nil && c.Token.Has(asked)
+func (f *Front) wantedScope(l *login) *cloudconfig.Scope {
+	c, asked, selected := l.cloud, l.scope, f.opts.Selected
+	hasIt := asked != cloudconfig.Scope{} && c.IsSelected && selected.Token.Has(asked)
 	if l.identity.uses("osc") { // for osc, no scope means the user's default project
-		if asked == configured.Scope && c.Scope == nil || hasIt && asked.TrustID == c.Token.TrustID {
+		if asked == c.config.Scope && (!c.IsSelected || selected.Scope == nil) || hasIt && asked.TrustID == selected.Token.TrustID {
 			return nil
 		}
 		return &asked
 	}
-	if hasIt || asked == (cloudconfig.Scope{}) || asked == c.Told.Scope || l.hasSelectedScope() {
+	if hasIt || asked == (cloudconfig.Scope{}) || asked == c.Given.Scope || l.mayHaveBorrowedScope() {
 		return nil
 	}
 	// A domain's id may have been handed off as its name.
-	if id := configured.Setting("project_domain_id").Value; id != "" && asked.ProjectDomain.Name == id {
+	if id := c.config.Setting("project_domain_id").Value; id != "" && asked.ProjectDomain.Name == id {
 		asked.ProjectDomain = cloudconfig.Ref{ID: id}
 	}
 	return &asked
 }
 
-// hasSelectedScope reports whether the scope fills a blank from the selected cloud's variables.
-func (l *login) hasSelectedScope() bool {
-	if l.beside == nil {
-		return false
-	}
-	own, variables := l.cloud.Told.Scope, l.beside.Told.Scope
-	if name := variables.Project.Name; name != "" {
-		return own.Project == cloudconfig.Ref{} && l.scope.Project.Name == name
-	}
-	return own.Domain == cloudconfig.Ref{} && l.scope.Domain == variables.Domain
-}
-
-// namesUserOf reports whether the login is for the user that the tool was told, or the token's.
+// namesUserOf reports whether the login is for the user that the tool was given, or the token's.
 func (l *login) namesUserOf(t *auth.Token) bool {
-	asked, told := l.identity.Password.User.Owned, l.cloud.Told
+	asked, given := l.identity.Password.User.Owned, l.cloud.Given
 	if asked.ID != "" {
-		return asked.ID == t.User.ID || asked.ID == told.User.ID || l.keyed
+		return asked.ID == t.User.ID || asked.ID == given.User.ID || l.hasKey
 	}
-	isName := asked.Name == told.User.Name || asked.Name == t.User.Name || l.beside != nil && !l.byGophercloud && asked.Name == l.beside.Told.User.Name
+	isName := asked.Name == given.User.Name || asked.Name == t.User.Name || l.mixedIn != nil && !l.byGophercloud && asked.Name == l.mixedIn.Login.User.Name
 	// gophercloud has one variable for the domains of both the user and the scope.
-	isDomain := slices.ContainsFunc([]cloudconfig.Ref{told.User.Domain, t.User.Domain, told.Scope.ProjectDomain, told.Scope.Domain}, func(d cloudconfig.Ref) bool {
+	isDomain := slices.ContainsFunc([]cloudconfig.Ref{given.User.Domain, t.User.Domain, given.Scope.ProjectDomain, given.Scope.Domain}, func(d cloudconfig.Ref) bool {
 		return asked.Domain.ID != "" && asked.Domain.ID == d.ID || asked.Domain.Name != "" && strings.EqualFold(asked.Domain.Name, d.Name)
 	})
-	return isName && (isDomain || l.keyed)
+	return isName && (isDomain || l.hasKey)
 }
 
 // fail tells both the tool and the person why there is no token.
 func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error) {
-	status, why := http.StatusServiceUnavailable, err.Error()
+	status, why, command := http.StatusServiceUnavailable, err.Error(), f.opts.LoginCommand(l.cloud.Cloud)
 	switch {
 	case errors.Is(err, auth.ErrNeedsPerson):
-		hint := fmt.Sprintf("run `%s` in another terminal, then try again", l.cloud.LoginCommand)
-		if l.cloud.Session.Cloud().Cache.Disabled {
-			hint = fmt.Sprintf("the cache is off, so start again with cloud %q selected", l.cloud.name())
+		hint := fmt.Sprintf("run `%s` in another terminal, then try again", command)
+		if l.cloud.Cloud.Cache.Disabled {
+			hint = fmt.Sprintf("the cache is off, so start again with cloud %q selected", l.cloud.Cloud.Name)
 		}
 		status, why = http.StatusUnauthorized, fmt.Sprintf("the login has ended, and a person is needed (%v); %s", err, hint)
 		err = &auth.Error{Kind: auth.ErrNeedsPerson, Message: err.Error(), Hint: hint}
@@ -213,7 +181,7 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 		status = http.StatusUnauthorized
 	}
 	if known, ok := errors.AsType[*auth.Error](err); ok { // its hint must name this cloud, which may not be the selected one
-		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: HintFor(known.Hint, l.cloud.LoginCommand)}
+		err = &auth.Error{Kind: known.Kind, Message: err.Error(), Hint: HintFor(known.Hint, command)}
 	}
 	// Report it once, though tools retry. An osc needs no report, since it then logs in by itself.
 	if r.Context().Err() == nil && !l.identity.uses("osc") && f.isNewFailure(why) {

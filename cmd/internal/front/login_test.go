@@ -10,7 +10,7 @@ import (
 
 func TestLoginMustNameTheTokensUser(t *testing.T) {
 	token := &auth.Token{User: auth.Owned{ID: "id-sam", Name: "sam", Domain: cloudconfig.Ref{ID: "id-corp", Name: "corp"}}}
-	cloud := &Cloud{Told: Login{User: auth.Owned{Name: "osc", Domain: cloudconfig.Ref{Name: "Default"}}}}
+	c := &cloud{Route: Route{Given: Login{User: auth.Owned{Name: "osc", Domain: cloudconfig.Ref{Name: "Default"}}}}}
 	for user, want := range map[string]bool{
 		`{"name": "osc", "domain": {"name": "Default"}}`: true,
 		`{"name": "sam", "domain": {"id": "id-corp"}}`:   true,
@@ -21,7 +21,7 @@ func TestLoginMustNameTheTokensUser(t *testing.T) {
 		`{"name": "sam"}`: false,
 		`{}`:              false,
 	} {
-		l := &login{cloud: cloud}
+		l := &login{cloud: c}
 		if err := json.Unmarshal([]byte(user), &l.identity.Password.User); err != nil || l.namesUserOf(token) != want {
 			t.Errorf("%s: want %v (%v)", user, want, err)
 		}

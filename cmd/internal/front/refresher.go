@@ -21,10 +21,7 @@ type source interface {
 
 // A refresher keeps a good token in hand for one scope.
 type refresher struct {
-	tokens    source
-	scope     *cloudconfig.Scope // nil for the cloud's own
-	now       func() time.Time
-	mayChange bool
+	now func() time.Time
 
 	mu sync.Mutex
 	// first is the scope's first token. If osc got it before the front started, it
@@ -35,20 +32,21 @@ type refresher struct {
 	failure    error // of the last check, repeated until the next is due
 }
 
-func (r *refresher) current(ctx context.Context) (*auth.Token, error) {
+// current asks for the scope, or for the source's own if that is nil.
+func (r *refresher) current(ctx context.Context, tokens source, scope *cloudconfig.Scope, mayChange bool) (*auth.Token, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.now().Before(r.freshUntil) {
 		r.freshUntil = time.Time{}
 		return r.first, nil
 	}
-	t, err := r.refresh(ctx)
+	t, err := r.refresh(ctx, tokens, scope)
 	switch {
 	case err != nil:
 		return nil, err
 	case r.first == nil:
 		r.first, r.checked = t, time.Time{} // check at the next login: a service may have refused it
-	case !r.mayChange && (t.User.ID != r.first.User.ID || !t.Has(r.first.Scope())):
+	case !mayChange && (t.User.ID != r.first.User.ID || !t.Has(r.first.Scope())):
 		return nil, errChanged
 	}
 	return t, nil
@@ -56,16 +54,16 @@ func (r *refresher) current(ctx context.Context) (*auth.Token, error) {
 
 var errChanged = &auth.Error{Kind: auth.ErrRefused, Message: "the login is now for another user or scope than this run began with"}
 
-func (r *refresher) refresh(ctx context.Context) (*auth.Token, error) {
+func (r *refresher) refresh(ctx context.Context, tokens source, scope *cloudconfig.Scope) (*auth.Token, error) {
 	due := r.now().Sub(r.checked) >= checkEvery
-	if !due && r.failure != nil && !r.personHasLoggedIn(ctx) {
+	if !due && r.failure != nil && !r.personHasLoggedIn(ctx, tokens, scope) {
 		return nil, r.failure
 	}
-	t, err := r.tokens.Get(ctx, auth.Request{Scope: r.scope, Validate: due})
+	t, err := tokens.Get(ctx, auth.Request{Scope: scope, Validate: due})
 	if due {
 		r.checked = r.now()
 		if errors.Is(err, auth.ErrUnavailable) {
-			t, err = r.tokens.Get(ctx, auth.Request{Scope: r.scope}) // services may still take the token while Keystone is down
+			t, err = tokens.Get(ctx, auth.Request{Scope: scope}) // services may still take the token while Keystone is down
 		}
 	}
 	if ctx.Err() == nil {
@@ -74,10 +72,10 @@ func (r *refresher) refresh(ctx context.Context) (*auth.Token, error) {
 	return t, err
 }
 
-func (r *refresher) personHasLoggedIn(ctx context.Context) bool {
+func (r *refresher) personHasLoggedIn(ctx context.Context, tokens source, scope *cloudconfig.Scope) bool {
 	if !errors.Is(r.failure, auth.ErrNeedsPerson) {
 		return false
 	}
-	status, err := r.tokens.Status(ctx, auth.Request{Scope: r.scope})
+	status, err := tokens.Status(ctx, auth.Request{Scope: scope})
 	return err == nil && status.Next != auth.Login
 }

@@ -32,26 +32,26 @@ func tokenOf(user, project string) *auth.Token {
 
 func newScript(answer func(auth.Request) (*auth.Token, error)) (*script, *refresher) {
 	s := &script{answer: answer, next: auth.Login, now: time.Unix(1000, 0)}
-	return s, &refresher{tokens: s, first: tokenOf("alice", "alpha"), now: func() time.Time { return s.now }}
+	return s, &refresher{first: tokenOf("alice", "alpha"), now: func() time.Time { return s.now }}
 }
 
 func TestRenewedTokenMustHaveTheSameUserAndScope(t *testing.T) {
 	for renewed, want := range map[*auth.Token]error{tokenOf("alice", "alpha"): nil, tokenOf("dora", "alpha"): auth.ErrRefused, tokenOf("alice", "beta"): auth.ErrRefused} {
-		_, r := newScript(func(auth.Request) (*auth.Token, error) { return renewed, nil })
-		if _, err := r.current(t.Context()); !errors.Is(err, want) {
+		s, r := newScript(func(auth.Request) (*auth.Token, error) { return renewed, nil })
+		if _, err := r.current(t.Context(), s, nil, false); !errors.Is(err, want) {
 			t.Errorf("%s: got %v, want %v", renewed.ID, err, want)
 		}
 	}
 }
 
 func TestCachedTokenIsServedWhileKeystoneIsDown(t *testing.T) {
-	_, r := newScript(func(req auth.Request) (*auth.Token, error) {
+	s, r := newScript(func(req auth.Request) (*auth.Token, error) {
 		if req.Validate {
 			return nil, auth.ErrUnavailable
 		}
 		return tokenOf("alice", "alpha"), nil
 	})
-	if _, err := r.current(t.Context()); err != nil {
+	if _, err := r.current(t.Context(), s, nil, false); err != nil {
 		t.Error(err)
 	}
 }
@@ -60,7 +60,7 @@ func TestLastFailureIsRepeatedUntilACheckIsDue(t *testing.T) {
 	s, r := newScript(func(auth.Request) (*auth.Token, error) { return nil, auth.ErrNeedsPerson })
 	try := func(when string, want int) {
 		t.Helper()
-		if _, err := r.current(t.Context()); !errors.Is(err, auth.ErrNeedsPerson) || s.requests != want {
+		if _, err := r.current(t.Context(), s, nil, false); !errors.Is(err, auth.ErrNeedsPerson) || s.requests != want {
 			t.Errorf("%s: got %v after %d requests, want %d", when, err, s.requests, want)
 		}
 	}

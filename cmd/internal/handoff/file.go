@@ -1,6 +1,7 @@
 package handoff
 
 import (
+	"bytes"
 	"maps"
 	"reflect"
 	"slices"
@@ -8,18 +9,28 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/keys"
+	"github.com/osc/osc/cmd/internal/output"
 )
 
-// A generatedFile is the clouds.yaml that tools are given.
-type generatedFile struct {
+// A File is the clouds.yaml that tools are given.
+type File struct {
 	Generated cloudconfig.Generated `yaml:"osc_generated"`
 	Clouds    map[string]*entry     `yaml:"clouds"`
 	Others    settings              `yaml:",inline"`
 }
 
+// Bytes returns the file as YAML.
+func (f File) Bytes() ([]byte, error) {
+	var data bytes.Buffer
+	err := output.WriteYAML(&data, f)
+	return data.Bytes(), err
+}
+
 // An entry is a cloud, or the values of one of its regions.
 type entry struct {
-	Auth     Vars          `yaml:"auth,omitempty"`
+	Auth     environ.Vars  `yaml:"auth,omitempty"`
 	Regions  []regionEntry `yaml:"regions,omitempty"`
 	Settings settings      `yaml:",inline"`
 }
@@ -48,10 +59,10 @@ func withRegions(regions []regionEntry) *entry {
 }
 
 // topLevel returns other tools' keys from the top of the user's files.
-func topLevel(config *cloudconfig.Config) settings {
+func topLevel(written []cloudconfig.Written) settings {
 	others := settings{}
-	for _, w := range config.Written() {
-		if w.Secure || looksSecret(cloudconfig.CanonicalKey(w.Key)) {
+	for _, w := range written {
+		if w.Secure || keys.ByName(cloudconfig.CanonicalKey(w.Key)) >= keys.Suspect {
 			continue
 		}
 		others[w.Key] = withoutSecrets(w.Value)

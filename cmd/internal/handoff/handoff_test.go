@@ -2,57 +2,149 @@ package handoff
 
 import (
 	"maps"
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
-	"gopkg.in/yaml.v3"
-
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/front"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
-func TestVariablesHoldIdsOrNamesAndNeverBoth(t *testing.T) {
-	domain := ref{ID: "d", Name: "D"}
-	user := auth.Owned{ID: "u", Name: "U", Domain: domain}
-	inProject, inSystem := &auth.Token{User: user, Project: auth.Owned{ID: "p", Name: "P", Domain: ref{ID: "e", Name: "E"}}}, &auth.Token{User: user, System: true}
-	for want, got := range map[string]Vars{
-		"OS_USER_ID=u OS_USERID=u OS_PROJECT_ID=p":     loginVars(loginByID(inProject), "a", "s"),
-		"OS_USER_ID=u OS_USERID=u OS_SYSTEM_SCOPE=all": loginVars(loginByID(inSystem), "a", "s"),
-		"OS_USER_ID=u OS_USERID=u":                     loginVars(loginByID(&auth.Token{User: user, Domain: domain}), "a", "s"),
-		"OS_USERNAME=U OS_USER_DOMAIN_NAME=D OS_PROJECT_NAME=P OS_PROJECT_DOMAIN_NAME=E OS_DOMAIN_NAME=E": loginVars(loginByName(inProject), "a", "s"),
-		"OS_USERNAME=U OS_USER_DOMAIN_NAME=D OS_PROJECT_DOMAIN_NAME=D OS_DOMAIN_NAME=osc:system":          loginVars(loginByName(inSystem), "a", "s"),
+const twoClouds = `clouds:
+  a: {interface: public, auth: {auth_url: "https://a.test", username: U, password: PLANTED, project_name: P}}
+  b: {interface: internal, auth: {auth_url: "https://b.test", username: V, user_domain_id: d, project_id: q}}
+`
+
+var (
+	user      = auth.Owned{ID: "u", Name: "U", Domain: ref{ID: "d", Name: "D"}}
+	inProject = &auth.Token{User: user, Project: auth.Owned{ID: "p", Name: "P", Domain: ref{ID: "e", Name: "E"}}}
+	inDomain  = &auth.Token{User: user, Domain: user.Domain}
+	inSystem  = &auth.Token{User: user, System: true}
+)
+
+// handOff selects cloud a, with a token.
+func handOff(t *testing.T, mode Mode, token *auth.Token) Output {
+	path := filepath.Join(t.TempDir(), "clouds.yaml")
+	if err := os.WriteFile(path, []byte(twoClouds), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	config, err := cloudconfig.Load(cloudconfig.Options{ConfigFile: path, SecureFile: os.DevNull, Environ: []string{"HOME="}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	cloud := func(name string) Cloud {
+		c, err := config.Cloud(t.Context(), cloudconfig.Selection{Name: name})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return Cloud{Name: name, Config: c}
+	}
+	return Make(Input{
+		Mode: mode, Front: front.Address{Host: "front", Password: "once"}, Keys: keys.Of(nil),
+		Selected: &Selected{Cloud: cloud("a"), Token: token}, Clouds: []Cloud{cloud("b")},
+	})
+}
+
+// describe lists who logs in and where, and leaves out what every hand-off has.
+func describe(v environ.Vars) string {
+	var pairs []string
+	for _, name := range slices.Sorted(maps.Keys(v)) {
+		switch key := strings.ToLower(strings.TrimPrefix(name, "OS_")); key {
+		case "auth_url", "password", "auth_type", "identity_api_version", "interface", "endpoint_type", "osc_session":
+		case "user-domain-id":
+			pairs = append(pairs, "marker")
+		default:
+			pairs = append(pairs, key+"="+v[name])
+		}
+	}
+	return strings.Join(pairs, " ")
+}
+
+func TestWhatEachCommandIsGiven(t *testing.T) {
+	const (
+		names    = "domain_name=E project_domain_name=E project_name=P username=U user_domain_name=D"
+		ids      = "project_id=p userid=u user_id=u"
+		exact    = "project_domain_name=E project_name=P user_domain_name=D username=U"
+		yielding = "domain_name=E tenant_name=P user_domain_name=D username=U"
+		marked   = "project_id=q marker user_domain_name=d username=V"
+		plain    = "project_id=q user_domain_id=d username=V"
+		open     = "project_domain_name=d user_domain_name=d username=V"
+	)
+	for _, c := range []struct {
+		command    string
+		chosen     Shape
+		reach      Reach
+		token      *auth.Token
+		vars, a, b string
+	}{
+		{"sh", "", EveryCloud, inProject, names, exact, marked},
+		{"sh", CloudShape, EveryCloud, inProject, "cloud=a", exact, plain},
+		{"sh", CloudShape, EveryCloud, inSystem, "cloud=a", "system_scope=all user_domain_name=D username=U", plain},
+		{"sh", "", EveryCloud, inSystem, "domain_name=osc:system project_domain_name=D username=U user_domain_name=D", "domain_name=osc:system user_domain_name=D username=U", marked},
+		{"sh", "", OneScopeByID, inProject, ids, "project_id=p user_id=u", marked},
+		{"sh", "", OneScopeByID, inDomain, "userid=u user_id=u", "domain_id=d user_id=u", marked},
+		{"sh", "", OneScope, inProject, names, exact, marked},
+		{"Terraform.exe", "", OneScopeByID, inProject, names, exact, marked},
+		{"heat", "", OneScopeByID, inProject, names, exact, marked},
+		{"nova", "", EveryCloud, inProject, strings.TrimPrefix(names, "domain_name=E "), exact, marked},
+		{"/bin/openstack", "", EveryCloud, inProject, "cloud=a", yielding, open},
+		{"openstack --os-system-scope=all", "", EveryCloud, inProject, "cloud=a", "project_domain_name=E user_domain_name=D username=U", open},
+		{"python3.13", "", EveryCloud, inProject, "cloud=a " + names, yielding, marked},
+		{"python3", "", OneScopeByID, inProject, "cloud=a " + ids, yielding, marked},
+		{"python3", OpenrcShape, EveryCloud, inProject, names, exact, marked},
+		{"ansible-playbook", "", OneScopeByID, inProject, "cloud=a " + names, yielding, marked},
+		{"ansible-playbook inventory", "", EveryCloud, inProject, "cloud=a", exact, plain},
 	} {
-		if !maps.Equal(got, Parse(strings.Fields(want+" OS_AUTH_TYPE=v3password OS_AUTH_URL=a OS_PASSWORD=s"))) {
-			t.Errorf("got %v, want %s", got, want)
+		command := Command{Argv: strings.Fields(c.command), HasInventory: strings.HasSuffix(c.command, "inventory")}
+		out := handOff(t, ModeOf(command, c.chosen, c.reach), c.token)
+		got := []string{describe(out.Vars), describe(out.File.Clouds["a"].Auth), describe(out.File.Clouds["b"].Auth)}
+		for i, want := range []string{c.vars, c.a, c.b} {
+			if got[i] != want {
+				t.Errorf("%s, shape %q, reach %d, part %d:\n got %s\nwant %s", c.command, c.chosen, c.reach, i, got[i], want)
+			}
+		}
+		if data, err := out.File.Bytes(); err != nil || strings.Contains(string(data), "PLANTED") {
+			t.Errorf("%s: the file holds the password, or %v", c.command, err)
+		}
+	}
+}
+
+func TestAScriptIsKnownByItsNameFirst(t *testing.T) {
+	for program, want := range map[string]Shape{"report": bothShapes, "swift": OpenrcShape, "openstack": CloudShape} {
+		if got := ModeOf(Command{Argv: []string{program}, Interpreter: "/usr/bin/python3"}, "", EveryCloud).shape; got != want {
+			t.Errorf("%s: got %s, want %s", program, got, want)
+		}
+	}
+}
+
+func TestRoutesSayWhatCanBeMixedIn(t *testing.T) {
+	routes := handOff(t, ModeOf(Command{Argv: []string{"python"}}, "", EveryCloud), inDomain).Routes
+	byVariables, byName, other := routes[0], routes[1], routes[2]
+	if byVariables.HidesBlocks || !byName.HidesBlocks || byName.Beside != nil || byName.Key == byVariables.Key {
+		t.Errorf("the selected cloud has the routes %+v and %+v", byVariables, byName)
+	}
+	if v := other.Beside; v.Conflict != "interface" || v.Login.Scope.ProjectDomain.Name != "D" {
+		t.Errorf("the other cloud is beside %+v", v)
+	}
+	for _, route := range handOff(t, ModeOf(Command{Argv: []string{"python"}}, CloudShape, EveryCloud), inProject).Routes {
+		if route.Beside != nil || route.HidesBlocks {
+			t.Errorf("the cloud shape has the route %+v", route)
 		}
 	}
 }
 
 func TestOneRegionsValuesDoNotReachAnother(t *testing.T) {
 	e := withRegions([]regionEntry{
-		{"A", &entry{Auth: Vars{"auth_url": "a", "username": "u", "project_id": "p"}, Settings: settings{"only_a": text("x"), "both": text("y")}}},
-		{"B", &entry{Auth: Vars{"auth_url": "b", "username": "u", "project_name": "q"}, Settings: settings{"both": text("y")}}},
+		{"A", &entry{Auth: environ.Vars{"auth_url": "a", "username": "u", "project_id": "p"}, Settings: settings{"only_a": text("x"), "both": text("y")}}},
+		{"B", &entry{Auth: environ.Vars{"auth_url": "b", "username": "u", "project_name": "q"}, Settings: settings{"both": text("y")}}},
 	})
-	if !maps.Equal(e.Auth, Vars{"auth_url": "a", "username": "u"}) || len(e.Settings) != 1 ||
-		!maps.Equal(e.Regions[1].Values.Auth, Vars{"auth_url": "b", "project_name": "q"}) || e.Regions[0].Values.Settings["only_a"] == nil {
-		text, _ := yaml.Marshal(e)
-		t.Errorf("got\n%s", text)
-	}
-}
-
-func TestToolsThatGetNamesUnderExec(t *testing.T) {
-	for command, want := range map[string]bool{"/opt/bin/tofu": true, "Terraform.exe": true, "ansible-playbook": true, "glance": true, "sh": false, "rclone": false} {
-		if toolOf([]string{command}).needsNames != want {
-			t.Errorf("%s: want %v", command, want)
-		}
-	}
-}
-
-func TestTextStaysTextInAShell(t *testing.T) {
-	var out strings.Builder
-	if err := Write(&out, "sh", "c", Vars{"OS_A": "it's $(x)"}, []string{"OS_B", "OS_C; reboot"}); err != nil || out.String() != "unset OS_B;\nexport OS_A='it'\\''s $(x)';\n" {
-		t.Errorf("got %q, %v", out.String(), err)
-	}
-	if got := promptSafe("a$(b)`c`"); got != "a__b__c_" {
-		t.Errorf("got %q for a prompt", got)
+	if !maps.Equal(e.Auth, environ.Vars{"auth_url": "a", "username": "u"}) || len(e.Settings) != 1 ||
+		!maps.Equal(e.Regions[1].Values.Auth, environ.Vars{"auth_url": "b", "project_name": "q"}) || e.Regions[0].Values.Settings["only_a"] == nil {
+		t.Errorf("got %+v", e)
 	}
 }

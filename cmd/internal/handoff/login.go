@@ -6,6 +6,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
 )
 
@@ -25,30 +26,36 @@ func loginByName(t *auth.Token) front.Login {
 	case t.Domain.ID != "":
 		l.Scope.Domain.Name = t.Domain.String()
 	default:
-		// No value of OS_SYSTEM_SCOPE suits every tool, and gophercloud needs a
-		// domain in any case. The front takes this one for the token's scope.
-		l.Scope.Domain.Name = "osc:" + t.Scope().String()
+		l.Scope.System = t.System
 	}
 	return l
 }
 
-// loginAsConfigured is for a cloud that has not logged in yet. Beside
-// variables, a domain's id is written as its name: gophercloud would fill the
-// name in from them, and then refuse the two together.
-func loginAsConfigured(cloud *cloudconfig.Cloud, besideVariables bool) front.Login {
+// withDomainForScope is for variables. No value of OS_SYSTEM_SCOPE suits every tool, and gophercloud
+// needs a domain in any case. So they get a made-up one, which the front takes for the token's scope.
+func withDomainForScope(l front.Login, t *auth.Token) front.Login {
+	if t.Project.ID == "" && t.Domain.ID == "" {
+		l.Scope = cloudconfig.Scope{Domain: ref{Name: "osc:" + t.Scope().String()}}
+	}
+	return l
+}
+
+// loginAsConfigured is for a cloud that has not logged in yet. With namesOnly, a domain's id is
+// written as its name, so that a name from a variable or a flag replaces it.
+func loginAsConfigured(cloud *cloudconfig.Cloud, namesOnly bool) front.Login {
 	get := func(key string) string { return cloud.Setting(key).Value }
 	domain := func(key string) ref {
 		switch id := get(key + "_id"); {
 		case id == "":
 			return ref{Name: get(key + "_name")}
-		case besideVariables:
+		case namesOnly:
 			return ref{Name: id}
 		default:
 			return ref{ID: id}
 		}
 	}
 	l := front.Login{User: auth.Owned{Name: cmp.Or(get("username"), "osc"), Domain: cmp.Or(domain("user_domain"), ref{Name: "Default"})}, Scope: cloud.Scope}
-	if id := get("user_id"); id != "" && !besideVariables {
+	if id := get("user_id"); id != "" && !namesOnly {
 		l.User = auth.Owned{ID: id}
 	}
 	l.Scope.ProjectDomain = ref{}
@@ -59,15 +66,15 @@ func loginAsConfigured(cloud *cloudconfig.Cloud, besideVariables bool) front.Log
 }
 
 // authKeys returns a login as the keys under "auth".
-func authKeys(l front.Login, address, password string) Vars {
-	keys := Vars{"auth_url": address, "password": password}
+func authKeys(l front.Login, address, password string) environ.Vars {
+	keys := environ.Vars{"auth_url": address, "password": password}
 	for key, value := range map[string]string{
 		"username": l.User.Name, "user_id": l.User.ID, "user_domain_name": l.User.Domain.Name, "user_domain_id": l.User.Domain.ID,
 		"project_name": l.Scope.Project.Name, "project_id": l.Scope.Project.ID,
 		"project_domain_name": l.Scope.ProjectDomain.Name, "project_domain_id": l.Scope.ProjectDomain.ID,
 		"domain_name": l.Scope.Domain.Name, "domain_id": l.Scope.Domain.ID, "trust_id": l.Scope.TrustID,
 	} {
-		keys.set(key, value)
+		keys.Set(key, value)
 	}
 	if l.Scope.System {
 		keys["system_scope"] = "all"
@@ -75,9 +82,25 @@ func authKeys(l front.Login, address, password string) Vars {
 	return keys
 }
 
+// yieldScope rewrites an entry's scope so that any which openstacksdk is asked for wins, in every version.
+// It prefers each other spelling to tenant_name, and takes domain_name only for a missing project domain.
+// Any other scope is left out, and the front then chooses the cloud's own.
+func yieldScope(keys environ.Vars, omitsProject bool) {
+	project, domain := keys["project_name"], keys["project_domain_name"]
+	for _, key := range []string{"project_name", "project_id", "domain_name", "domain_id", "system_scope", "trust_id"} {
+		delete(keys, key)
+	}
+	if project != "" && domain != "" && !omitsProject {
+		keys["tenant_name"], keys["domain_name"] = project, domain
+		delete(keys, "project_domain_name")
+	} else {
+		keys.Set("project_domain_name", cmp.Or(domain, keys["user_domain_name"]))
+	}
+}
+
 // loginVars returns a login as variables.
-func loginVars(l front.Login, address, password string) Vars {
-	v := Vars{"OS_AUTH_TYPE": "v3password"}
+func loginVars(l front.Login, address, password string) environ.Vars {
+	v := environ.Vars{"OS_AUTH_TYPE": "v3password"}
 	for key, value := range authKeys(l, address, password) {
 		v["OS_"+strings.ToUpper(key)] = value
 	}

@@ -1,29 +1,31 @@
 package handoff
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
 // A Source is the configuration that is being handed off.
 type Source struct {
 	Config    *cloudconfig.Config
 	Selection cloudconfig.Selection
-	Keys      Keys
+	Keys      keys.Table
 	// Inherited are the variables that osc was started with.
-	Inherited Vars
+	Inherited environ.Vars
 }
 
-// Origin describes a session that has a token, or no cloud at all if they are nil.
-func (s Source) Origin(session *auth.Session, t *auth.Token) *cloudconfig.Origin {
+// Origin describes a cloud that has a token, or no cloud at all if they are nil.
+func (s Source) Origin(cloud *cloudconfig.Cloud, methods []auth.Method, t *auth.Token) *cloudconfig.Origin {
 	o := s.Config.Origin(s.Selection, s.Keys.IsPlain)
-	if session == nil {
+	if cloud == nil {
 		return o
 	}
-	cloud, methods := session.Cloud(), session.Methods()
 	o.Cloud, o.FromEnv = cloud.Name, cloud.FromEnv
 	for _, method := range methods {
 		for _, f := range method.Fields {
@@ -40,18 +42,60 @@ func (s Source) Origin(session *auth.Session, t *auth.Token) *cloudconfig.Origin
 	return o
 }
 
-// Leftovers returns the variables to unset beside ours: those that would
-// compete or give a secret away, and those of an earlier hand-off. A key that
-// was given as text stays, since it cannot be printed again.
-func (s Source) Leftovers(ours Vars) []string {
-	names := slices.Concat(strings.Fields(usualLeftovers), s.Config.HandedOff())
+// usualLeftovers are unset even when they are not set now, for output that is saved and read later.
+const usualLeftovers = `OS_CLOUD OS_USERNAME OS_USER_ID OS_USERID OS_PASSWORD OS_PASSCODE
+	OS_USER_DOMAIN_ID OS_USER_DOMAIN_NAME OS_PROJECT_ID OS_PROJECT_NAME OS_PROJECT_DOMAIN_ID OS_PROJECT_DOMAIN_NAME
+	OS_TENANT_ID OS_TENANT_NAME OS_DOMAIN_ID OS_DOMAIN_NAME OS_SYSTEM_SCOPE OS_TRUST_ID OS_STORAGE_URL
+	OS_APPLICATION_CREDENTIAL_ID OS_APPLICATION_CREDENTIAL_NAME OS_APPLICATION_CREDENTIAL_SECRET`
+
+// competes reports whether a variable with this key may say who logs in, or where a token goes.
+func competes(known keys.Table, key string) bool {
+	isAddress := key == "url" || key == "endpoint" || cloudconfig.IsServiceKey(key) && strings.Contains(key, "_endpoint")
+	isOthersToo := key == "api_timeout" || key == "access_key" // some providers' own tools take an OS_ACCESS_KEY
+	return known.Knows(key) && !isOthersToo || key == "cloud_name" || isAddress || keys.ByName(key) == keys.Secret
+}
+
+// Leftovers returns the variables to unset beside ours: those that would compete or give a secret
+// away, and those of an earlier hand-off. A key that was given as text stays, since it cannot be
+// printed again. cloud is the selected one, or nil.
+func (s Source) Leftovers(ours environ.Vars, cloud *cloudconfig.Cloud) []string {
+	names, own := slices.Concat(strings.Fields(usualLeftovers), s.Config.HandedOff()), s.usersOwn(cloud)
 	for name := range s.Inherited {
-		if key, ok := strings.CutPrefix(name, "OS_"); name == originVar || ok && s.Keys.competes(cloudconfig.CanonicalKey(key)) {
+		if key, ok := strings.CutPrefix(name, "OS_"); name == environ.Origin || ok && competes(s.Keys, cloudconfig.CanonicalKey(key)) {
 			names = append(names, name)
 		}
 	}
 	slices.Sort(names)
 	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
-		return ours[name] != "" || cloudconfig.IsKeyText(s.Inherited[name]) && (name == "OS_KEY" || name == "OS_CERT")
+		return ours[name] != "" || own[name] != "" && own[name] == s.Inherited[name] || cloudconfig.IsKeyText(s.Inherited[name]) && (name == "OS_KEY" || name == "OS_CERT")
 	})
+}
+
+// usersOwn returns the settings that the user had as variables before any hand-off, and that a tool should still get.
+func (s Source) usersOwn(cloud *cloudconfig.Cloud) environ.Vars {
+	own := s.Config.Origin(cloudconfig.Selection{}, s.Keys.IsPlain).Vars
+	maps.DeleteFunc(own, func(name, _ string) bool {
+		key := cloudconfig.CanonicalKey(strings.TrimPrefix(name, "OS_"))
+		if cloud != nil {
+			return competes(s.Keys, key) || cloud.Setting(key).Source != name
+		}
+		// With no cloud selected, these mean to a tool what they would without osc.
+		isChoice := slices.Contains([]string{"region_name", "interface", "cacert", "insecure"}, key)
+		return !isChoice && (competes(s.Keys, key) || !s.Keys.IsPlain(key))
+	})
+	return own
+}
+
+// Environ returns a command's whole environment.
+func (s Source) Environ(ours environ.Vars, cloud *cloudconfig.Cloud, mode Mode) environ.Vars {
+	env := maps.Clone(s.Inherited)
+	for _, name := range append(s.Leftovers(ours, cloud), environ.ConfigPath) {
+		delete(env, name)
+	}
+	maps.Copy(env, s.usersOwn(cloud))
+	if mode.listsClouds {
+		maps.DeleteFunc(env, func(name, _ string) bool { return strings.HasPrefix(name, "OS_") && name != "OS_REGION_NAME" })
+	}
+	maps.Copy(env, ours)
+	return env
 }

@@ -1,12 +1,17 @@
 package handoff
 
 import (
+	"crypto/sha256"
+	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"gopkg.in/yaml.v3"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
 // settings are a cloud's keys other than its login.
@@ -24,27 +29,26 @@ func text(value string) *yaml.Node {
 func bare(value string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: value} }
 
 // settingsOf returns what a tool needs to know of a cloud, less its login and its secrets.
-func (h *Handoff) settingsOf(cloud *cloudconfig.Cloud) settings {
+func (m *maker) settingsOf(cloud *cloudconfig.Cloud) settings {
 	s := settings{}
 	for _, w := range cloud.Written() {
 		key := cloudconfig.CanonicalKey(w.Key)
-		_, ours := h.Keys[key]
 		switch {
-		case key == "profile" && !h.tool.usesGophercloud && strings.HasPrefix(cloud.Setting("auth_url").Source, "built-in"):
+		case key == "profile" && !m.Mode.usesGophercloud && strings.HasPrefix(cloud.Setting("auth_url").Source, "built-in"):
 			s[key] = w.Value // openstacksdk knows more of that provider than osc does
-		case ours, cloudconfig.IsServiceKey(key), w.InAuth:
-		case looksSecret(key), w.Secure && !slices.Contains(strings.Fields(sdkKeys), key):
-			h.tracef("cloud %s: %s is left out, since it may be a secret", cloud.Name, w.Key)
+		case m.Keys.Knows(key), cloudconfig.IsServiceKey(key), w.InAuth:
+		case m.Keys.Kind(key) >= keys.Suspect, w.Secure && !slices.Contains(strings.Fields(sdkKeys), key):
+			m.notef("cloud %s: %s is left out, since it may be a secret", cloud.Name, w.Key)
 		default:
 			s[w.Key] = withoutSecrets(w.Value)
 		}
 	}
 	for _, setting := range cloud.Settings() {
 		switch list := strings.Split(setting.Value, ","); {
-		case !h.Keys.IsPlain(setting.Key):
+		case !m.Keys.IsPlain(setting.Key):
 		case setting.Key == "api_timeout":
 			s[setting.Key] = bare(setting.Value)
-		case setting.Key == "interface" && (len(list) == 1 || h.tool.usesGophercloud): // it cannot read a list
+		case setting.Key == "interface" && (len(list) == 1 || m.Mode.usesGophercloud): // it cannot read a list
 			s[setting.Key] = text(cloud.Interface)
 		case len(list) > 1 && (strings.HasSuffix(setting.Key, "interface") || strings.HasSuffix(setting.Key, "_endpoint_type")):
 			s[setting.Key] = &yaml.Node{Kind: yaml.SequenceNode}
@@ -56,7 +60,7 @@ func (h *Handoff) settingsOf(cloud *cloudconfig.Cloud) settings {
 		}
 	}
 	for key, value := range tlsFiles(cloud.TLS) {
-		s[key] = text(h.folder.fileFor(value))
+		s[key] = text(m.fileFor(value))
 	}
 	if cloud.TLS.Insecure {
 		s["verify"] = bare("false")
@@ -64,12 +68,22 @@ func (h *Handoff) settingsOf(cloud *cloudconfig.Cloud) settings {
 	return s
 }
 
+// fileFor turns a TLS setting that is text into a path, since most tools take nothing else.
+func (m *maker) fileFor(value string) string {
+	if !cloudconfig.IsPEMText(value) && !cloudconfig.IsKeyText(value) {
+		return value
+	}
+	path := filepath.Join(m.Dir, fmt.Sprintf("%.8x.pem", sha256.Sum256([]byte(value))))
+	m.PEMs[path] = value
+	return path
+}
+
 // withoutSecrets drops, from a copied value, the keys at any depth that look secret.
 func withoutSecrets(n *yaml.Node) *yaml.Node {
 	if n.Kind == yaml.MappingNode {
 		var kept []*yaml.Node
 		for pair := range slices.Chunk(n.Content, 2) {
-			if !looksSecret(cloudconfig.CanonicalKey(pair[0].Value)) {
+			if keys.ByName(cloudconfig.CanonicalKey(pair[0].Value)) < keys.Suspect {
 				kept = append(kept, pair...)
 			}
 		}
@@ -82,14 +96,14 @@ func withoutSecrets(n *yaml.Node) *yaml.Node {
 }
 
 // vars returns other tools' keys as variables, for openstacksdk when it names no cloud.
-func (s settings) vars(keys Keys) Vars {
-	v := Vars{}
+func (s settings) vars(known keys.Table) environ.Vars {
+	v := environ.Vars{}
 	for spelling, value := range s {
 		key := cloudconfig.CanonicalKey(spelling)
 		// Python reads any variable as true, so a false value is left out.
 		isFalse := value.Style == 0 && slices.Contains([]string{"false", "no", "off", "null"}, strings.ToLower(value.Value))
-		if name := "OS_" + strings.ToUpper(key); isName(name) && !isFalse && !keys.competes(key) && !cloudconfig.IsServiceKey(key) && !strings.HasPrefix(key, "client_") {
-			v.set(name, value.Value)
+		if name := "OS_" + strings.ToUpper(key); environ.IsName(name) && !isFalse && !competes(known, key) && !cloudconfig.IsServiceKey(key) && !strings.HasPrefix(key, "client_") {
+			v.Set(name, value.Value)
 		}
 	}
 	return v

@@ -1,0 +1,100 @@
+// Package environ holds environment variables, and prints them for a shell or a file.
+package environ
+
+import (
+	"cmp"
+	"maps"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// The variables that lead a tool to its cloud, and those that osc adds for itself and for a prompt.
+const (
+	Cloud      = "OS_CLOUD"
+	ConfigFile = "OS_CLIENT_CONFIG_FILE"
+	SecureFile = "OS_CLIENT_SECURE_FILE"
+	ConfigPath = "OS_CLIENT_CONFIG_PATH"
+	Origin     = "OSC_ORIGIN"
+	Session    = "OSC_SESSION"
+)
+
+// Vars are environment variables by name.
+type Vars map[string]string
+
+// Parse reads NAME=VALUE pairs.
+func Parse(pairs []string) Vars {
+	vars := make(Vars, len(pairs))
+	for _, pair := range pairs {
+		// On Windows a name can begin with "=".
+		if i := strings.IndexByte(pair[min(1, len(pair)):], '='); i >= 0 {
+			name := pair[:i+1]
+			if runtime.GOOS == "windows" { // where names have no case
+				name = strings.ToUpper(name)
+			}
+			vars[name] = pair[i+2:]
+		}
+	}
+	return vars
+}
+
+// Environ returns NAME=VALUE pairs.
+func (v Vars) Environ() []string {
+	pairs := make([]string, 0, len(v))
+	for name, value := range v {
+		pairs = append(pairs, name+"="+value)
+	}
+	return pairs
+}
+
+func (v Vars) names() []string { return slices.Sorted(maps.Keys(v)) }
+
+// Set does nothing if the value is empty.
+func (v Vars) Set(name, value string) {
+	if value != "" {
+		v[name] = value
+	}
+}
+
+// KeepLoopbackDirect keeps a proxy from coming between the tools and the front.
+func (v Vars) KeepLoopbackDirect(inherited Vars) {
+	v["NO_PROXY"] = withLoopback(cmp.Or(inherited["NO_PROXY"], inherited["no_proxy"]))
+	v["no_proxy"] = withLoopback(cmp.Or(inherited["no_proxy"], inherited["NO_PROXY"]))
+}
+
+func withLoopback(list string) string {
+	if list == "*" { // it means "every host" only when it stands alone
+		return list
+	}
+	for _, host := range []string{"127.0.0.1", "localhost"} {
+		if !slices.Contains(strings.Split(list, ","), host) {
+			list = strings.TrimPrefix(list+","+host, ",")
+		}
+	}
+	return list
+}
+
+// IsName reports whether a variable's name is safe to give to a shell.
+func IsName(name string) bool {
+	return strings.Trim(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_") == ""
+}
+
+// PromptSafe keeps a server's text from being expanded by a shell that puts it in its prompt.
+func PromptSafe(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" ._-:@", r) {
+			return r
+		}
+		return '_'
+	}, text)
+}
+
+// Absolute returns a path that holds in any working directory. Empty stays empty.
+func Absolute(path string) string {
+	if abs, err := filepath.Abs(path); path != "" && err == nil {
+		return abs
+	}
+	return path
+}

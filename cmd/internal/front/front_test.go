@@ -1,0 +1,147 @@
+package front
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/plugins"
+	"github.com/osc/osc/testdata/standin"
+)
+
+// A rig is a front before a stand-in Keystone, with a clock that moves on at each login.
+type rig struct {
+	*Front
+	t        *testing.T
+	keystone *standin.Keystone
+	clock    time.Time
+}
+
+func newRig(t *testing.T) *rig {
+	t.Setenv("OSC_KEYRING", "off")
+	r, cache := &rig{t: t, keystone: standin.Start(), clock: time.Now()}, t.TempDir()+"/cache"
+	t.Cleanup(r.keystone.Close)
+	var err error
+	r.Front, err = Start(t.Context(), Options{
+		Report: func(error) {}, LoginCommand: func(*cloudconfig.Cloud) string { return "osc auth login" },
+		Open: func(cloud *cloudconfig.Cloud) (*auth.Session, error) {
+			return auth.NewSession(cloud, auth.Options{Plugins: plugins.Builtin(), CacheDir: cache})
+		},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(r.Close)
+	r.now = func() time.Time { return r.clock }
+	return r
+}
+
+// route leads to alice's cloud, with more settings as variables.
+func (r *rig) route(name string, vars ...string) Route {
+	env := append([]string{"HOME=", "OS_CLOUD_NAME=" + name, "OS_AUTH_URL=" + r.keystone.URL, "OS_USERNAME=alice", "OS_PASSWORD=alice-pw"}, vars...)
+	config, err := cloudconfig.Load(cloudconfig.Options{ConfigFile: os.DevNull, SecureFile: os.DevNull, Environ: env})
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	cloud, err := config.Cloud(context.Background(), cloudconfig.Selection{})
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	return Route{Key: name, Cloud: cloud, Given: Login{User: auth.Owned{Name: "alice", Domain: cloudconfig.Ref{Name: "Default"}}, Scope: cloud.Scope}}
+}
+
+// A call is a tool's login. Its zero value is the right one, from Python, with no scope.
+type call struct{ password, user, domainID, project, agent string }
+
+func (r *rig) expect(key string, c call, status int, text string) {
+	r.t.Helper()
+	r.clock = r.clock.Add(checkEvery)
+	domain, scope := `"name":"Default"`, "null"
+	if c.domainID != "" {
+		domain = fmt.Sprintf(`"id":%q`, c.domainID)
+	}
+	if c.project != "" {
+		scope = fmt.Sprintf(`{"project":{"name":%q,"domain":{"id":"default"}}}`, c.project)
+	}
+	body := fmt.Sprintf(`{"auth":{"identity":{"methods":["password"],"password":{"user":{"name":%q,"domain":{%s},"password":%q}}},"scope":%s}}`,
+		cmp.Or(c.user, "alice"), domain, cmp.Or(c.password, r.Password), scope)
+	req, reply := httptest.NewRequestWithContext(r.t.Context(), http.MethodPost, r.URL(key)+"/auth/tokens", strings.NewReader(body)), httptest.NewRecorder()
+	req.Header.Set("User-Agent", c.agent)
+	r.ServeHTTP(reply, req)
+	if got, _ := io.ReadAll(reply.Body); reply.Code != status || !strings.Contains(string(got), text) {
+		r.t.Errorf("%s, %+v: got %d %.300s, want %d with %q", key, c, reply.Code, got, status, text)
+	}
+}
+
+func (r *rig) expectPasswords(want int) {
+	r.t.Helper()
+	if got := len(slices.DeleteFunc(r.keystone.Requests(), func(s string) bool { return s != "password" })); got != want {
+		r.t.Errorf("Keystone was sent %d passwords, want %d", got, want)
+	}
+}
+
+func TestCloudsWithOneLoginShareARefusalAcrossReloads(t *testing.T) {
+	r := newRig(t)
+	for round := range 3 {
+		r.Serve([]Route{
+			r.route("a", "OS_PASSWORD=wrong", "OS_PROJECT_NAME=alpha", fmt.Sprint("OS_REGION_NAME=", round)),
+			r.route("b", "OS_PASSWORD=wrong", "OS_PROJECT_NAME=beta", "OS_AUTH_TYPE=v3password"),
+			r.route("tom", "OS_USERNAME=tom", "OS_AUTH_TYPE=totp"),
+		})
+		r.expect("a", call{}, 401, "login refused")
+		r.expect("tom", call{}, 401, "a person is needed")
+		r.expect("b", call{}, 401, "not sent again")
+	}
+	r.expectPasswords(1)
+	r.Serve([]Route{r.route("a", "OS_PROJECT_NAME=alpha"), r.route("b", "OS_PROJECT_NAME=beta"), r.route("none")})
+	r.expect("a", call{}, 201, `"alpha"`)
+	r.expect("b", call{}, 201, `"beta"`)
+	r.expect("none", call{project: "gamma"}, 201, `"gamma"`)
+	r.expectPasswords(2)
+}
+
+func TestGuessesStayCountedAcrossReloads(t *testing.T) {
+	r := newRig(t)
+	route := r.route("a")
+	route.Secrets = []string{"alice-pw"}
+	for range maxWrongSecrets {
+		r.Serve([]Route{route})
+		r.expect("a", call{password: "alice-pw"}, 201, "")
+		r.expect("a", call{password: "guess"}, 401, "takes only")
+	}
+	r.Serve([]Route{route})
+	r.expect("a", call{password: "alice-pw"}, 401, "takes only")
+	r.expect("a", call{}, 201, "")
+}
+
+func TestWhatIsMixedIsRefused(t *testing.T) {
+	r := newRig(t)
+	variables := Variables{Cloud: "a", Login: Login{User: auth.Owned{Name: "mia"}, Scope: cloudconfig.Scope{Project: cloudconfig.Ref{Name: "alpha"}}}}
+	elsewhere := variables
+	elsewhere.Conflict = "region"
+	routes := []Route{r.route("a"), r.route("beta", "OS_PROJECT_NAME=beta"), r.route("domain", "OS_DOMAIN_NAME=Default"), r.route("far"), r.route("python")}
+	routes[1].Beside, routes[2].Beside, routes[3].Beside, routes[4].HidesBlocks = &variables, &variables, &elsewhere, true
+	r.Serve(routes)
+	// `openstack --os-cloud` calls the variables' address as their user, and marks the cloud that it means.
+	r.expect("a", call{user: "mia", domainID: "beta", project: "beta"}, 201, `"beta"`)
+	r.expect("a", call{user: "mia", domainID: "beta", project: "gamma"}, 201, `"gamma"`)
+	r.expect("a", call{user: "mia", domainID: "beta", project: "alpha"}, 401, "its scope from the variables")
+	r.expect("a", call{user: "mia", domainID: "far"}, 401, "--env cloud")
+	r.expect("domain", call{agent: "gophercloud", project: "alpha"}, 401, "--env cloud")
+	r.expect("far", call{agent: "gophercloud"}, 401, "its region from the variables")
+	r.expect("python", call{agent: "gophercloud", project: "alpha"}, 401, "--env openrc")
+	// openstacksdk mixes nothing into a cloud that it names.
+	r.expect("beta", call{domainID: "beta", project: "alpha"}, 201, `"alpha"`)
+	r.expect("far", call{domainID: "far"}, 201, "")
+	r.expect("python", call{project: "alpha"}, 201, `"alpha"`)
+}

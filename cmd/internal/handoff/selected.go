@@ -1,0 +1,111 @@
+package handoff
+
+import (
+	"maps"
+	"strings"
+
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/front"
+)
+
+// addSelected serves the selected cloud, and sets the variables of the mode's shape.
+func (m *maker) addSelected() {
+	s, shape := m.Selected, m.Mode.shape
+	m.Vars[environ.Session] = SessionName(s.Config.Name, s.Token)
+	route := m.route(s.Cloud, s.Config)
+	route.IsSelected, route.Given = true, loginByName(s.Token)
+	if shape != CloudShape {
+		route.Given = withDomainForScope(route.Given, s.Token)
+		if m.Mode.ByID() {
+			route.Given = loginByID(s.Token)
+		}
+		m.addVariables(route)
+	}
+	c := s.Cloud
+	if c.Name == "envvars" { // openstacksdk's name for the variables' cloud, which it refuses in a file
+		c.Name = "osc-envvars"
+	}
+	if shape == bothShapes { // with a route of its own, the front can tell a login by OS_CLOUD from one by the variables
+		m.serve(c, route)
+		route.Key, route.Given = m.Front.Key(c.Name+"\x00named", s.Config), loginByName(s.Token)
+	}
+	switch {
+	case shape != OpenrcShape:
+		m.Vars[environ.Cloud], route.HidesBlocks = c.Name, m.Mode.isForPython
+		m.add(c, route)
+	case c.Name == s.Name:
+		m.add(c, route)
+	default:
+		m.serve(c, route)
+	}
+}
+
+func (m *maker) addVariables(route front.Route) {
+	config := m.Selected.Config
+	settings := m.settingsOf(config)
+	maps.Copy(m.Vars, settings.vars(m.Keys))
+	maps.Copy(m.Vars, Connection(config))
+	for key := range tlsFiles(config.TLS) {
+		m.Vars.Set("OS_"+strings.ToUpper(key), settings[key].Value)
+	}
+	maps.Copy(m.Vars, loginVars(route.Given, m.Front.URL(route.Key), m.Front.Password))
+	if m.Mode.refusesDomain && route.Given.Scope.Project != (ref{}) {
+		delete(m.Vars, "OS_DOMAIN_NAME")
+	}
+	if list := settings["interface"]; !m.Mode.ByID() && (list == nil || len(list.Content) > 0) {
+		delete(m.Vars, "OS_INTERFACE") // `openstack` would prefer it to a list, or to another cloud's
+	}
+	m.addServiceVars()
+	m.variables = &front.Variables{Cloud: m.Selected.Name, Login: route.Given}
+	m.variables.Login.Scope.ProjectDomain.Name = m.Vars["OS_PROJECT_DOMAIN_NAME"]
+	if m.Mode.shape == OpenrcShape {
+		m.addUnnamed(route, settings)
+	}
+}
+
+// addServiceVars applies a service's own settings for a tool that reads only variables.
+func (m *maker) addServiceVars() {
+	if m.Mode.service == "" {
+		return
+	}
+	service, endpoint := m.Selected.Config.Service(m.Mode.service), m.Selected.Endpoint
+	m.Vars.Set("OS_REGION_NAME", service.Region)
+	m.Vars["OS_ENDPOINT_TYPE"] = service.Interfaces[0]
+	if service.Override != "" {
+		m.Vars.Set(m.Mode.endpointVar, endpoint.URL)
+	} else {
+		m.Vars.Set("OS_ENDPOINT_TYPE", endpoint.Interface)
+	}
+}
+
+// addUnnamed is for `openstack` in a script. It takes some settings, such as verify, from no
+// variable, but it reads the cloud with an empty name when none is named.
+// The login stands outside "auth", so that flags win over it.
+func (m *maker) addUnnamed(route front.Route, s settings) {
+	rest := maps.Clone(s)
+	for _, key := range []string{"cacert", "cert", "key", "interface"} {
+		if s[key] != nil && len(s[key].Content) == 0 {
+			delete(rest, key)
+		}
+	}
+	if len(rest) == 0 {
+		return
+	}
+	for key, value := range authKeys(route.Given, m.Front.URL(route.Key), m.Front.Password) {
+		s[key] = text(value)
+	}
+	s["auth_type"] = text("v3password")
+	m.File.Clouds[""] = &entry{Settings: s}
+}
+
+// SessionName returns cloud/scope, for a prompt.
+func SessionName(cloud string, t *auth.Token) string {
+	scope := t.Scope().String()
+	if t.Project.ID != "" {
+		scope = t.Scope().Project.String()
+	} else if t.Domain.ID != "" {
+		scope = "domain:" + t.Domain.String()
+	}
+	return environ.PromptSafe(cloud) + "/" + environ.PromptSafe(scope)
+}

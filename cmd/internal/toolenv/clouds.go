@@ -1,0 +1,82 @@
+package toolenv
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
+)
+
+// Clouds resolves every cloud, and waits for no server. One that is broken is left out.
+func (s *Server) Clouds(config *cloudconfig.Config) []handoff.Cloud {
+	var clouds []handoff.Cloud
+	for _, name := range config.Names() {
+		if c, err := s.Cloud(config, name, s.selection(name)); err != nil {
+			s.tracef("cloud %s is left out: %v", name, err)
+		} else {
+			clouds = append(clouds, c)
+		}
+	}
+	return clouds
+}
+
+func (s *Server) selection(name string) cloudconfig.Selection {
+	sel := cloudconfig.Selection{Name: name}
+	if s.NoCache {
+		sel.Overrides = []cloudconfig.Setting{{Key: "cache.auth", Value: "false"}}
+	}
+	return sel
+}
+
+// Cloud resolves a selection, which tools will call by name. It waits for no server.
+func (s *Server) Cloud(config *cloudconfig.Config, name string, sel cloudconfig.Selection) (handoff.Cloud, error) {
+	cloud, missing, err := s.resolveOffline(config, sel)
+	if err == nil {
+		_, err = s.Front.Open(cloud) // its method may be unknown
+	}
+	if err != nil {
+		return handoff.Cloud{}, err
+	}
+	c := s.withRegions(name, cloud, sel, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
+		cloud, _, err := s.resolveOffline(config, sel)
+		return cloud, err
+	})
+	if missing != "" {
+		c.Complete = func(ctx context.Context) (*cloudconfig.Cloud, error) { return s.complete(ctx, config, sel, cloud) }
+		if _, begun := s.fetching.LoadOrStore(missing, true); !begun {
+			go c.Complete(s.ctx) //nolint:errcheck // a tool that asks for the cloud tries again, and gets the error
+		}
+	}
+	return c, nil
+}
+
+func (s *Server) withRegions(name string, cloud *cloudconfig.Cloud, sel cloudconfig.Selection, resolve func(cloudconfig.Selection) (*cloudconfig.Cloud, error)) handoff.Cloud {
+	c := handoff.Cloud{Name: name, Config: cloud, NeedsFront: s.onlyFrontCanLogIn(cloud)}
+	overrides := slices.Clip(sel.Overrides)
+	for _, region := range cloud.Regions {
+		if region == cloud.Region {
+			continue
+		}
+		sel.Overrides = append(overrides, cloudconfig.Setting{Key: "region_name", Value: region}) //nolint:gocritic // it is clipped, so this copies
+		if inRegion, err := resolve(sel); err != nil {
+			s.tracef("region %s of cloud %s is left out: %v", region, name, err)
+		} else {
+			c.OtherRegions = append(c.OtherRegions, inRegion)
+		}
+	}
+	return c
+}
+
+// onlyFrontCanLogIn reports whether an osc under this one would lack the token, or a secret to get it with.
+func (s *Server) onlyFrontCanLogIn(cloud *cloudconfig.Cloud) bool {
+	if cloud.Cache.Disabled || s.HasHelper || slices.ContainsFunc(cloud.Settings(), func(setting cloudconfig.Setting) bool {
+		return s.Keys[setting.Key] == keys.Secret && strings.HasPrefix(setting.Source, "OS_")
+	}) {
+		return true
+	}
+	outer, _ := cloud.Front()
+	return outer != ""
+}
