@@ -142,7 +142,7 @@ func (f *Front) wantedScope(l *login) *cloudconfig.Scope {
 		}
 		return &asked
 	}
-	if hasIt || asked == (cloudconfig.Scope{}) || asked == c.Given.Scope || l.mayHaveBorrowedScope() {
+	if hasIt || asked == (cloudconfig.Scope{}) || l.repeatsGivenScope() || l.mayHaveBorrowedScope() {
 		return nil
 	}
 	// A domain's id may have been handed off as its name.
@@ -150,6 +150,13 @@ func (f *Front) wantedScope(l *login) *cloudconfig.Scope {
 		asked.ProjectDomain = cloudconfig.Ref{ID: id}
 	}
 	return &asked
+}
+
+// repeatsGivenScope allows for gophercloud's clouds.Parse, which puts an entry's project in the user's domain.
+func (l *login) repeatsGivenScope() bool {
+	given := l.cloud.Given
+	parsed := cloudconfig.Scope{Project: given.Scope.Project, ProjectDomain: given.User.Domain}
+	return l.scope == given.Scope || l.scope == parsed && l.byGophercloud && !l.cloud.IsInVariables
 }
 
 // namesUserOf reports whether the login is for the user that the tool was given, or the token's.

@@ -36,6 +36,8 @@ type Route struct {
 	Given      Login
 	// Secrets are the user's own that some tools send in place of the front's password. They go no further.
 	Secrets []string
+	// IsInVariables is true if tools have its address from variables, and not only from an entry.
+	IsInVariables bool
 	// Beside is set if the tools also have the variables of another cloud.
 	Beside *Variables
 	// HidesBlocks is true if osc set OS_CLOUD unasked. Terraform and Packer then ignore the project in their blocks.

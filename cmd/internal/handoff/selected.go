@@ -16,7 +16,7 @@ func (m *maker) addSelected() {
 	route := m.route(s.Cloud, s.Config)
 	route.IsSelected, route.Given = true, loginByName(s.Token)
 	if shape != CloudShape {
-		route.Given = withDomainForScope(route.Given, s.Token)
+		route.Given, route.IsInVariables = withDomainForScope(route.Given, s.Token), true
 		if m.Mode.ByID() {
 			route.Given = loginByID(s.Token)
 		}
@@ -28,7 +28,7 @@ func (m *maker) addSelected() {
 	}
 	if shape == bothShapes { // with a route of its own, the front can tell a login by OS_CLOUD from one by the variables
 		m.serve(c, route)
-		route.Key, route.Given = m.Front.Key(c.Name+"\x00named", s.Config), loginByName(s.Token)
+		route.Key, route.Given, route.IsInVariables = m.Front.Key(c.Name+"\x00named", s.Config), loginByName(s.Token), false
 	}
 	switch {
 	case shape != OpenrcShape:
