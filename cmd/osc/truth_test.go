@@ -186,7 +186,9 @@ func TestPEMTextInPlaceOfAPath(t *testing.T) {
 			}
 		})
 	}
-	u.with("OS_KEY="+key).osc("run -- sh -ec", `grep -q PRIVATE "$OS_KEY"; osc auth token --os-project-name beta`).ok()
+	for _, shape := range []string{"openrc", "cloud"} {
+		u.with("OS_KEY="+key).osc("run --env "+shape+" -- sh -ec", `grep -q PRIVATE "$OS_KEY"; osc auth token --renew --os-project-name beta`).ok()
+	}
 }
 
 func TestNoSettingIsIgnoredInSilence(t *testing.T) {

@@ -100,10 +100,10 @@ func (r *Run) begin(ctx context.Context) error {
 	if origin.Generated = ""; len(out.File.Generated.Fronts) > 0 {
 		origin.Generated = ours[environ.ConfigFile]
 	}
-	for path, text := range out.PEMs { // the origin holds no key, so it names the file that does
-		for _, name := range []string{"OS_KEY", "OS_CERT"} {
-			if r.source.Inherited[name] == text && cloudconfig.IsKeyText(text) {
-				origin.Vars[name] = path
+	for path, text := range out.PEMs { // a key that was inherited as text is replaced by its file, in any shape
+		for name, key := range map[string]string{"OS_KEY": "key", "OS_CERT": "cert"} {
+			if given := r.source.Inherited[name]; cloudconfig.IsKeyText(given) && cloudconfig.Clean(key, given) == text {
+				ours[name], origin.Vars[name] = path, path
 			}
 		}
 	}
