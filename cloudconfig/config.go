@@ -7,6 +7,7 @@ import (
 	"context"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 )
 
@@ -32,13 +33,14 @@ type Config struct {
 	origin         Origin
 	// outsideWorkDir keeps a clouds-public.yaml there from being read.
 	outsideWorkDir bool
+	pinned         pinnedProject
 	files          []*file // in merging order
 }
 
 // A Selection chooses one cloud of a [Config]. The zero value chooses OS_CLOUD,
 // else the cloud that OS_* variables form, else the files' only cloud.
 type Selection struct {
-	// Name is the cloud to resolve.
+	// Name is the cloud to resolve. CLOUD/PROJECT asks for another project, unless a cloud has that name.
 	Name string
 	// FromEnv forms the cloud from variables alone, and calls it Name.
 	FromEnv bool
@@ -63,8 +65,8 @@ func Load(opts Options) (*Config, error) {
 	err := c.readFiles()
 	for _, f := range c.files {
 		if g := f.generated(); g != nil && !f.unnamed && !c.origin.Opaque { // anyone can leave a file in a working directory
-			c.env = maps.Clone(c.env)
-			err = c.readBehind(g)
+			c.env, c.pinned = maps.Clone(c.env), f.pinnedProject()
+			err = c.readBehind(g, filepath.Dir(f.path))
 			break
 		}
 	}
@@ -92,7 +94,7 @@ func (c *Config) Names() []string {
 // Selected returns the name of the cloud that sel or the environment chooses,
 // or "" if neither does, and whether that cloud is formed from variables.
 func (c *Config) Selected(sel Selection) (name string, fromEnv bool) {
-	return c.selected(c.resume(sel))
+	return c.selected(c.splitProject(c.resume(sel)))
 }
 
 func (c *Config) selected(sel Selection) (name string, fromEnv bool) {
@@ -110,7 +112,7 @@ func (c *Config) selected(sel Selection) (name string, fromEnv bool) {
 // Cloud resolves the selected cloud. It uses the network only for a profile
 // that is named by URL and not yet kept.
 func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
-	sel = c.resume(sel)
+	sel = c.splitProject(c.resume(sel))
 	name, fromEnv := c.selected(sel)
 	if name == "" {
 		names := c.Names()

@@ -3,6 +3,7 @@ package cloudconfig
 import (
 	"cmp"
 	"os"
+	"path/filepath"
 )
 
 // Generated is osc's own plumbing: the key "osc_generated" at the top of a
@@ -30,13 +31,13 @@ func (f *file) generated() *Generated {
 	return &g
 }
 
-// readBehind reads the user's own files in place of a generated one.
-func (c *Config) readBehind(g *Generated) error {
+// readBehind reads the user's own files in place of a generated one, which is in folder.
+func (c *Config) readBehind(g *Generated, folder string) error {
 	c.files, c.opts.ConfigFile, c.origin.ConfigFile = nil, "", ""
 	c.origin.NoCache, c.origin.Unnamed = c.origin.NoCache || g.NoCache, g.Unnamed
 	c.env[configFileVar] = g.ConfigFile
 	c.env[configPathVar] = cmp.Or(c.env[configPathVar], g.ConfigPath)
-	if secure := c.env[secureFileVar]; secure == "" || secure == os.DevNull {
+	if secure := c.env[secureFileVar]; secure == "" || secure == os.DevNull || secure == filepath.Join(folder, "secure-link") {
 		c.env[secureFileVar] = g.SecureFile
 	}
 	return c.readFiles()

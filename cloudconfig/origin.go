@@ -51,7 +51,7 @@ type Origin struct {
 
 // Origin is osc's own plumbing. It describes a selection, for a hand-off. isPlain says which keys hold no secret.
 func (c *Config) Origin(sel Selection, isPlain func(key string) bool) *Origin {
-	sel = c.resume(sel)
+	sel = c.splitProject(c.resume(sel))
 	o := &Origin{Flags: map[string]string{}, Vars: map[string]string{}, Given: map[string]string{}, Kept: map[string]string{}}
 	o.NoCache, o.Generated = c.origin.NoCache, c.origin.Generated
 	for name, value := range c.env {
