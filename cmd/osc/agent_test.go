@@ -121,8 +121,10 @@ func TestOneAgentAtATime(t *testing.T) {
 	equal(t, "status fails", eventually(func() bool { return u.osc("agent status").code == 1 }), true)
 	u.osc("agent start").ok()
 	c := u.agentsCloud("alice")
-	u.post(c["auth_url"], passwordOf("alice", old["password"]), "", 401)
 	u.post(c["auth_url"], passwordOf("alice", c["password"]), "", 201)
+	u.osc("agent stop").ok()
+	u.osc("agent start").ok()
+	u.post(u.agentsCloud("alice")["auth_url"], passwordOf("alice", old["password"]), "", 401)
 	u.osc("agent stop").ok()
 
 	served := u.begin("agent serve")

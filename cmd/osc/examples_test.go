@@ -50,6 +50,7 @@ func reader(n *newcomer, t *testing.T, keyring *user) *user {
 	u = u.with("PATH=" + u.path("bin") + ":" + binDir + ":/usr/bin:/bin")
 	u.write(".config/openstack/clouds.yaml", "clouds:\n  prod:\n    auth: {auth_url: '"+u.url+"', username: "+n.name+", password: first-pw, project_name: web}\n")
 	u.write("bin/terraform", "#!/bin/sh\nexec tfprobe\n")
+	u.write("bin/ansible-playbook", "#!/bin/sh\nexec openstack token issue\n") // the real one runs in init_test.go
 	u.write("bin/pass", "#!/bin/sh\necho "+standin.Seed+"\n")
 	u.write("db.tar", "data")
 	u.write("work-openrc.sh", "export OS_AUTH_URL="+u.url+" OS_USERNAME="+n.name+" OS_PASSWORD=first-pw OS_PROJECT_NAME=web OS_REGION_NAME=RegionOne")
@@ -83,7 +84,7 @@ func TestEveryExampleRuns(t *testing.T) {
 				}
 			}
 			for _, line := range lines(strings.ReplaceAll(example, "/run/secrets/", "")) {
-				if strings.Contains(line, "| source") {
+				if strings.HasSuffix(line, "| source") && !strings.Contains(line, "#") {
 					line = "fish -c '" + line + "'"
 				}
 				script += line + "\n"

@@ -59,16 +59,24 @@ func (u *user) addClouds(clouds ...string) {
 // witness runs a script, and returns who called the services meanwhile, in which scope and at which host.
 func (u *user) witness(script string) (*result, string) {
 	u.t.Helper()
-	log := filepath.Join(labDir, "calls.log")
-	before := len(lines(read(u.t, log)))
+	calls := watchCalls(u.t)
 	r := u.sh(script)
-	var calls []string
-	for _, line := range lines(read(u.t, log))[before:] {
-		_, call, _ := strings.Cut(line, " ")
-		calls = append(calls, call)
+	return r, calls()
+}
+
+// watchCalls returns a function that lists the calls since.
+func watchCalls(t *testing.T) func() string {
+	log := filepath.Join(labDir, "calls.log")
+	before := len(lines(read(t, log)))
+	return func() string {
+		var calls []string
+		for _, line := range lines(read(t, log))[before:] {
+			_, call, _ := strings.Cut(line, " ")
+			calls = append(calls, call)
+		}
+		slices.Sort(calls)
+		return strings.Join(slices.Compact(calls), "; ")
 	}
-	slices.Sort(calls)
-	return r, strings.Join(slices.Compact(calls), "; ")
 }
 
 // reaches asserts that a script succeeds, and calls the services in only one way.

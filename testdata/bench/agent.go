@@ -15,7 +15,8 @@ func (b *bench) agent() {
 	const osc = "OSC_CACHE_DIR=agent OS_CLIENT_CONFIG_FILE=clouds.yaml osc agent "
 	b.run(osc + "start")
 	defer b.run(osc + "stop")
-	t := b.compare(20, 10, osc+"start", hit)
+	t := b.compare(20, 10, osc+"start", hit, strings.Replace(osc, "osc agent ", "osc init bash", 1))
+	atMost("`osc init bash` with an agent running, against a hit", 1.5, t[2], t[1])
 	ratio("`agent start` with one running, against a hit", t[0], t[1])
 
 	var status struct {

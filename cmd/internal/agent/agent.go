@@ -1,27 +1,27 @@
-// Package agent finds, starts and stops the one long-lived front of a user.
+// Package agent keeps one front running for a user on one machine. It finds that
+// agent, starts and stops it, and has it follow the user's files.
 package agent
 
 import (
 	"cmp"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net/http"
+	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/toolenv"
 )
 
-const (
-	waitLimit  = 20 * time.Second
-	retryEvery = 3 * time.Millisecond
-)
+const folderName = "agent"
 
 // ErrNotRunning means that no agent is running.
 var ErrNotRunning = errors.New("no agent is running")
@@ -30,14 +30,77 @@ var ErrNotRunning = errors.New("no agent is running")
 type Status struct {
 	PID     int       `json:"pid"`
 	Started time.Time `json:"started_at"`
+	Build
 	// File is the generated clouds.yaml, and Clouds are the names in it.
 	File   string   `json:"file"`
 	Clouds []string `json:"clouds"`
-	// Named are the variables that name the user's own files, if any do.
-	Named map[string]string `json:"named_files,omitempty"`
+	Sources
+	// Reads are the user's files that it serves.
+	Reads []string `json:"reads"`
 	// Problem says why the latest edit is not being served.
 	Problem string `json:"problem,omitempty"`
 }
+
+// A Dir is the agent's private folder.
+type Dir string
+
+// Find returns this machine's folder, which it makes if need be. Of the machines
+// that share a home, the first has "agent", and each other one adds its name.
+func Find() (Dir, error) {
+	store := new(cache.Store)
+	path, err := store.PrivateFolder(folderName)
+	if err != nil {
+		return "", err
+	}
+	if host, _ := os.Hostname(); Dir(path).owner(host) != host {
+		path, err = store.PrivateFolder(folderName + "-" + url.QueryEscape(host))
+	}
+	return Dir(environ.Absolute(path)), err
+}
+
+// Existing is like Find, but returns "" if no agent has ever been started.
+func Existing() Dir {
+	root, _ := new(cache.Store).Path()
+	if _, err := os.Stat(filepath.Join(root, folderName)); err != nil {
+		return ""
+	}
+	dir, _ := Find()
+	return dir
+}
+
+// owner returns the machine that the folder belongs to. It becomes host's if it is nobody's.
+func (d Dir) owner(host string) string {
+	if data, err := os.ReadFile(d.path("machine")); err == nil {
+		return cmp.Or(string(data), host) // it is empty while it is being written
+	}
+	owner := cmp.Or(d.contact().Host, host) // older agents leave only their contact
+	if f, err := os.OpenFile(d.path("machine"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600); err == nil {
+		_, _ = f.WriteString(owner)
+		_ = f.Close()
+	}
+	return owner
+}
+
+// IsGenerated reports whether a path is that of a file which an agent writes for tools.
+func IsGenerated(path string) bool {
+	folder, name := filepath.Base(filepath.Dir(path)), filepath.Base(path)
+	if folder != folderName && !strings.HasPrefix(folder, folderName+"-") || name != toolenv.FileName && !strings.HasPrefix(name, choicePrefix) {
+		return false
+	}
+	root, err := new(cache.Store).Path()
+	return err == nil && environ.Absolute(root) == filepath.Dir(filepath.Dir(path))
+}
+
+func (d Dir) path(name string) string { return filepath.Join(string(d), name) }
+
+// Has reports whether a file is in the folder, and exists.
+func (d Dir) Has(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil && filepath.Dir(path) == string(d)
+}
+
+// CloudsFile returns the path of the generated clouds.yaml.
+func (d Dir) CloudsFile() string { return d.path(toolenv.FileName) }
 
 // contact is how to reach the agent. It counts only while the lock is held.
 type contact struct {
@@ -46,13 +109,12 @@ type contact struct {
 	Secret  string `json:"secret"`
 }
 
-// A Dir is the agent's private folder.
-type Dir string
-
-func (d Dir) path(name string) string { return filepath.Join(string(d), name) }
-
-// CloudsFile returns the path of the generated clouds.yaml.
-func (d Dir) CloudsFile() string { return d.path("clouds.yaml") }
+// contact returns the zero value if there is none.
+func (d Dir) contact() (c contact) {
+	data, _ := os.ReadFile(d.path("contact"))
+	_ = json.Unmarshal(data, &c)
+	return c
+}
 
 // isLocked reports whether an agent is running. The system frees its lock even if it is killed.
 func (d Dir) isLocked() (bool, error) {
@@ -68,112 +130,4 @@ func (d Dir) explainLock(err error) error {
 		return fmt.Errorf("the agent needs file locks, and %s has none; set OSC_CACHE_DIR to a local folder", d)
 	}
 	return err
-}
-
-// Status also makes the agent catch up with the user's files.
-func (d Dir) Status(ctx context.Context) (*Status, error) { return d.call(ctx, http.MethodGet) }
-
-// Stop returns once the agent has ended.
-func (d Dir) Stop(ctx context.Context) error {
-	if _, err := d.call(ctx, http.MethodDelete); err != nil {
-		return err
-	}
-	return await(ctx, func() (bool, error) {
-		locked, err := d.isLocked()
-		return !locked, err
-	})
-}
-
-// call waits for an agent that has the lock, but does not answer yet.
-func (d Dir) call(ctx context.Context, method string) (status *Status, err error) {
-	err = await(ctx, func() (bool, error) {
-		if locked, err := d.isLocked(); err != nil || !locked {
-			return false, cmp.Or(err, ErrNotRunning)
-		}
-		var c contact
-		data, _ := os.ReadFile(d.path("contact"))
-		if json.Unmarshal(data, &c) != nil {
-			return false, nil
-		}
-		status = c.ask(ctx, method)
-		if host, _ := os.Hostname(); status == nil && c.Host != host { // a home folder that machines share
-			return false, fmt.Errorf("the agent of %s runs on the machine %s; give this one its own OSC_CACHE_DIR", d, c.Host)
-		}
-		return status != nil, nil
-	})
-	return status, err
-}
-
-func (c contact) ask(ctx context.Context, method string) (status *Status) {
-	req, err := http.NewRequestWithContext(ctx, method, c.Address, nil)
-	if err != nil {
-		return nil
-	}
-	req.Header.Set("Authorization", c.Secret)
-	resp, err := (&http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: waitLimit}).Do(req)
-	if err != nil {
-		return nil
-	}
-	defer resp.Body.Close()
-	if resp.StatusCode != http.StatusOK || json.NewDecoder(resp.Body).Decode(&status) != nil {
-		return nil
-	}
-	return status
-}
-
-func await(ctx context.Context, isDone func() (bool, error)) error {
-	for deadline := time.Now().Add(waitLimit); time.Now().Before(deadline); time.Sleep(retryEvery) {
-		if done, err := isDone(); done || err != nil || ctx.Err() != nil {
-			return cmp.Or(err, ctx.Err())
-		}
-	}
-	return errors.New("the agent does not answer")
-}
-
-// Start runs `osc agent serve` apart from the caller's session, unless an agent is running.
-func (d Dir) Start(ctx context.Context, environ []string) (*Status, error) {
-	starting := flock.New(d.path("start.lock"))
-	defer starting.Close()
-	if err := await(ctx, starting.TryLock); err != nil {
-		return nil, d.explainLock(err)
-	}
-	status, err := d.Status(ctx)
-	if !errors.Is(err, ErrNotRunning) {
-		return status, err
-	}
-	ended, err := d.spawn(ctx, environ)
-	if err != nil {
-		return nil, err
-	}
-	err = await(ctx, func() (bool, error) {
-		hadEnded := len(ended) > 0
-		if status, err = d.Status(ctx); !errors.Is(err, ErrNotRunning) {
-			return true, err
-		} else if hadEnded {
-			said, _ := os.ReadFile(d.path("log"))
-			return false, fmt.Errorf("the agent did not start: %s", strings.TrimSpace(string(said)))
-		}
-		return false, nil
-	})
-	return status, err
-}
-
-func (d Dir) spawn(ctx context.Context, environ []string) (ended chan error, err error) {
-	self, err := os.Executable()
-	if err != nil {
-		return nil, err
-	}
-	log, err := os.OpenFile(d.path("log"), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
-	if err != nil {
-		return nil, err
-	}
-	defer log.Close()
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), self, "agent", "serve")
-	cmd.Args[0], cmd.Env, cmd.Stderr, cmd.SysProcAttr = os.Args[0], environ, log, detached()
-	if err := cmd.Start(); err != nil {
-		return nil, err
-	}
-	ended = make(chan error, 1)
-	go func() { ended <- cmd.Wait() }()
-	return ended, nil
 }

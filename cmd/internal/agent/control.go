@@ -9,31 +9,51 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"path"
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/osc/osc/cache"
 )
 
-// Lock makes this process the agent, until release.
-func (d Dir) Lock(ctx context.Context) (release func(), err error) {
+// A lock makes its holder the agent.
+type lock struct {
+	dir  Dir
+	held *flock.Flock
+	file os.FileInfo
+}
+
+func (d Dir) lock(ctx context.Context) (*lock, error) {
 	// Whoever asks for the status holds the lock for a moment.
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
-	lock := flock.New(d.path("lock"))
-	if _, err := lock.TryLockContext(ctx, retryEvery); errors.Is(err, context.DeadlineExceeded) {
+	held := flock.New(d.path("lock"))
+	if _, err := held.TryLockContext(ctx, retryEvery); errors.Is(err, context.DeadlineExceeded) {
 		return nil, errors.New("an agent is running already")
 	} else if err != nil {
 		return nil, d.explainLock(err)
 	}
 	_ = os.Remove(d.path("contact")) // a killed agent's
-	return func() {
-		_ = os.Remove(d.path("contact"))
-		_ = lock.Close()
-	}, nil
+	file, err := os.Stat(d.path("lock"))
+	return &lock{d, held, file}, err
 }
 
-// Answer serves Status and Stop, and returns when it is told to stop or ctx ends.
-func (d Dir) Answer(ctx context.Context, status func() Status) error {
+// isHeld is false once the lock's file has been deleted, even if there is a new one.
+func (l *lock) isHeld() bool {
+	now, err := os.Stat(l.dir.path("lock"))
+	return err == nil && os.SameFile(now, l.file)
+}
+
+func (l *lock) release() {
+	if l.isHeld() {
+		_ = os.Remove(l.dir.path("contact"))
+	}
+	_ = l.held.Close()
+}
+
+// answer serves the calls of client.go, and returns when it is told to stop or ctx ends.
+func (d Dir) answer(ctx context.Context, status func() Status, loggedIn func(context.Context, cache.Key)) error {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp4", "127.0.0.1:0")
 	if err != nil {
 		return err
@@ -46,6 +66,9 @@ func (d Dir) Answer(ctx context.Context, status func() Status) error {
 		if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(c.Secret)) != 1 {
 			w.WriteHeader(http.StatusForbidden)
 			return
+		}
+		if r.Method == http.MethodPost {
+			loggedIn(r.Context(), cache.Key(path.Base(r.URL.Path)))
 		}
 		_ = json.NewEncoder(w).Encode(status()) // the caller asks again
 		if r.Method == http.MethodDelete {

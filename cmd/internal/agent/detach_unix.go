@@ -2,6 +2,19 @@
 
 package agent
 
-import "syscall"
+import (
+	"os"
+	"strconv"
+	"syscall"
+)
 
-func detached() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setsid: true} }
+// detached also keeps this process's inherited descriptors from the agent. With one, it could hold a pipe or a lock for ever.
+func detached() *syscall.SysProcAttr {
+	open, _ := os.ReadDir("/dev/fd")
+	for _, entry := range open {
+		if fd, err := strconv.Atoi(entry.Name()); err == nil && fd > 2 {
+			syscall.CloseOnExec(fd)
+		}
+	}
+	return &syscall.SysProcAttr{Setsid: true}
+}

@@ -3,7 +3,6 @@ package agent
 import (
 	"context"
 	"errors"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -20,96 +19,136 @@ import (
 // A server keeps a front in step with the user's files.
 type server struct {
 	dir     Dir
-	environ []string
+	env     environ.Vars
+	lock    *lock
 	tools   *toolenv.Server
-	watcher *Watcher
+	watcher *watcher
 	stop    context.CancelFunc
 
-	mu      sync.Mutex
+	mu sync.Mutex
+	// config is the last that could be read. It is nil if none could.
 	config  *cloudconfig.Config
+	choices []string // the paths of those that are served
 	status  Status
 	isEnded bool
 }
 
-// Serve makes this process the agent, until it is stopped or ctx ends. env must hold no login.
-// named has the variables that name the user's files.
-func (d Dir) Serve(ctx context.Context, opts toolenv.Options, env, named environ.Vars) error {
+// Serve makes this process the agent, until it is stopped or ctx ends.
+func (d Dir) Serve(ctx context.Context, opts toolenv.Options, l Launch) error {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	release, err := d.Lock(ctx)
+	lock, err := d.lock(ctx)
 	if err != nil {
 		return err
 	}
-	defer release()
+	defer lock.release()
+	s := &server{dir: d, env: l.Environ(), lock: lock, stop: stop}
+	s.status = Status{PID: os.Getpid(), Started: time.Now(), Build: l.Build, File: d.CloudsFile(), Sources: l.Sources}
 	// It serves every shell, so it takes no working directory from the one that started it.
 	if err := errors.Join(os.Setenv("OSC_CACHE_DIR", filepath.Dir(string(d))), os.Chdir("/")); err != nil {
 		return err
 	}
-	s := &server{dir: d, environ: env.Environ(), stop: stop, status: Status{PID: os.Getpid(), Started: time.Now(), File: d.CloudsFile(), Named: named}}
 	if err := s.open(ctx, opts); err != nil {
 		return err
 	}
 	defer s.close()
-	return d.Answer(ctx, s.catchUp)
+	s.catchUp()
+	return d.answer(ctx, s.catchUp, s.tools.Forgive)
 }
 
 func (s *server) open(ctx context.Context, opts toolenv.Options) (err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	opts.Front.FollowsLogins = true
+	opts.Front.FollowsLogins, opts.Front.Resume = true, s.dir.lastAddress(s.status.Sources)
 	if s.tools, err = toolenv.Start(ctx, opts, string(s.dir), s.republish); err != nil {
 		return err
 	}
-	if s.config, err = cloudconfig.Load(cloudconfig.Options{Environ: s.environ}); err != nil {
-		return err
+	if s.watcher, err = newWatcher(func() { s.catchUp() }); err != nil {
+		s.tools.Close()
 	}
-	if s.watcher, err = Watch(func() { s.catchUp() }); err != nil {
-		return err
-	}
-	s.watch()
-	return s.reload()
+	return err
 }
 
 // catchUp serves the files as they are now. While they cannot be read, it goes on with the last that could.
 func (s *server) catchUp() Status {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if _, err := os.Stat(string(s.dir)); errors.Is(err, fs.ErrNotExist) {
-		s.stop() // nobody could find it, or stop it, any more
-	} else if !s.isEnded && s.watch() {
-		s.status.Problem = ""
-		if err := s.reload(); err != nil {
-			s.status.Problem = err.Error()
-			s.tools.Notify("the change was not applied: " + s.status.Problem)
+	if s.isEnded {
+		return s.status
+	}
+	isEdited := s.watcher.follow(append(s.places(), s.dir.path("lock")))
+	if !s.lock.isHeld() {
+		s.stop() // its folder was deleted, so nobody could find it, or stop it, any more
+		return s.status
+	}
+	var problem error
+	choices := s.dir.list(choicePrefix, ".json")
+	if isEdited {
+		s.status.Problem, s.status.Sources = "", SourcesOf(s.env, s.status.Named)
+		var config *cloudconfig.Config
+		if config, problem = cloudconfig.Load(cloudconfig.Options{Environ: s.env.Environ()}); problem == nil {
+			s.config = config
 		}
+	}
+	if isEdited || !slices.Equal(choices, s.choices) {
+		s.choices, problem = choices, errors.Join(problem, s.publish())
+	}
+	if problem != nil {
+		s.status.Problem = problem.Error()
+		s.tools.Notify("the change was not applied: " + s.status.Problem)
 	}
 	return s.status
 }
 
-// watch follows the user's files, and reports whether they have changed.
-func (s *server) watch() bool { return s.watcher.Follow(append(s.config.Places(), string(s.dir))) }
-
-func (s *server) reload() error {
-	config, err := cloudconfig.Load(cloudconfig.Options{Environ: s.environ})
-	if err != nil {
-		return err
+func (s *server) places() []string {
+	if s.config == nil {
+		return places(s.env, s.status.Named)
 	}
-	s.config = config
-	return s.publish()
+	return s.config.Places()
 }
 
+// publish serves the clouds and the choices, and writes their files.
 func (s *server) publish() error {
-	out := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: s.tools.Clouds(s.config)})
-	s.tools.Serve(s.config, out.Routes)
-	s.status.Clouds, out.File.Generated = slices.Sorted(maps.Keys(out.File.Clouds)), s.behind()
-	return toolenv.Write(s.dir.CloudsFile(), out)
+	if s.config == nil {
+		s.dir.linkSecureFile(nil, nil)
+		return s.dir.empty(s.behind())
+	}
+	clouds := s.tools.Clouds(s.config)
+	base := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: clouds, Behind: s.behind()})
+	base.File.Folders = s.status.Folders
+	files, routes := map[string]handoff.Output{s.dir.CloudsFile(): base}, base.Routes
+	for _, choice := range s.dir.choices() {
+		out := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: s.tools.Chosen(s.config, choice), Behind: s.behind()})
+		maps.Copy(out.File.Clouds, base.File.Clouds) // a real cloud wins over a choice of the same name
+		out.File.Choice = &choice
+		files[s.dir.ChoiceFile(choice)], routes = out, append(out.Routes, routes...)
+	}
+	s.tools.Serve(s.config, routes)
+	s.status.Clouds, s.status.Reads = slices.Sorted(maps.Keys(base.File.Clouds)), FilesRead(s.config)
+	s.dir.linkSecureFile(s.config, clouds)
+	var failures []error
+	for path, out := range files {
+		failures = append(failures, toolenv.Write(path, out))
+	}
+	return errors.Join(failures...)
+}
+
+// FilesRead returns those that a configuration's clouds come from.
+func FilesRead(config *cloudconfig.Config) []string {
+	paths := []string{}
+	for _, f := range config.Files() {
+		if f.Used && f.Path != os.DevNull {
+			paths = append(paths, environ.Absolute(f.Path))
+		}
+	}
+	return paths
 }
 
 func (s *server) republish() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if !s.isEnded {
-		_ = s.publish() // the file that is there still works
+	if !s.isEnded && s.lock.isHeld() {
+		_ = s.publish() // the files that are there still work
 	}
 }
 
@@ -119,25 +158,15 @@ func (s *server) behind() cloudconfig.Generated {
 	return cloudconfig.Generated{ConfigFile: named[environ.ConfigFile], SecureFile: named[environ.SecureFile], ConfigPath: named[environ.ConfigPath]}
 }
 
-// close leaves a file with no clouds, so that osc still sees through it, and no tool calls a port that someone else may take.
 func (s *server) close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.isEnded = true
-	s.watcher.Close()
-	_ = toolenv.Write(s.dir.CloudsFile(), handoff.Output{File: handoff.File{Generated: s.behind()}}) // the password in the old one is dead in any case
+	s.watcher.close()
+	if s.lock.isHeld() { // otherwise the folder may be another agent's by now
+		if err := s.dir.empty(s.behind()); err != nil {
+			s.tools.Notify(err.Error())
+		}
+	}
 	s.tools.Close()
-	tlsKeys, _ := filepath.Glob(s.dir.path("*.pem"))
-	for _, path := range tlsKeys {
-		_ = os.Remove(path)
-	}
-}
-
-// Pointers returns the variables that lead tools to a generated file.
-func Pointers(file string, inherited environ.Vars) environ.Vars {
-	v := environ.Vars{environ.ConfigFile: file, environ.SecureFile: os.DevNull}
-	if inherited["http_proxy"]+inherited["HTTP_PROXY"]+inherited["all_proxy"]+inherited["ALL_PROXY"] != "" {
-		v.KeepLoopbackDirect(inherited)
-	}
-	return v
 }

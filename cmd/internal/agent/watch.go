@@ -5,94 +5,148 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
+	"runtime"
 	"sync"
 	"time"
 
 	"github.com/fsnotify/fsnotify"
 )
 
-// settle lets an editor finish saving.
-const settle = 20 * time.Millisecond
+const (
+	// settle lets an editor finish saving.
+	settle    = 20 * time.Millisecond
+	pollEvery = 500 * time.Millisecond
+)
 
-// A Watcher is told by the system when files change, appear or go.
-type Watcher struct {
-	events *fsnotify.Watcher
+// polls is true where watching a folder would open every file in it, as kqueue does.
+var polls = runtime.GOOS != "linux" && runtime.GOOS != "windows"
 
-	mu    sync.Mutex
-	paths []string
-	stamp string
+// A watcher notices when files change, appear or go.
+type watcher struct {
+	events *fsnotify.Watcher // nil if it polls
+	done   chan struct{}
+	stamp  string
+
+	mu sync.Mutex
+	// steps are the paths, and each folder and link on the way to one.
+	steps map[string]bool
 }
 
-// Watch calls onEvent when one of the paths may have changed.
-func Watch(onEvent func()) (*Watcher, error) {
-	events, err := fsnotify.NewWatcher()
-	if err != nil {
+// newWatcher calls onEvent when one of the paths may have changed.
+func newWatcher(onEvent func()) (w *watcher, err error) {
+	w = &watcher{done: make(chan struct{}), steps: map[string]bool{}}
+	if polls {
+		go w.poll(onEvent)
+		return w, nil
+	}
+	if w.events, err = fsnotify.NewWatcher(); err != nil {
 		return nil, fmt.Errorf("cannot watch the configuration: %w", err)
 	}
-	w := &Watcher{events: events}
-	go func() {
-		soon := time.AfterFunc(settle, onEvent)
-		for {
-			select {
-			case event, isOpen := <-events.Events:
-				if !isOpen {
-					return
-				} else if w.concerns(event.Name) {
-					soon.Reset(settle)
-				}
-			case <-events.Errors: //nolint:errcheck // events were lost
-				soon.Reset(settle)
-			}
-		}
-	}()
+	go w.listen(onEvent)
 	return w, nil
 }
 
-// Close ends the watch.
-func (w *Watcher) Close() { _ = w.events.Close() }
-
-// concerns reports whether a name is one of the paths, or a folder on the way to one.
-func (w *Watcher) concerns(name string) bool {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return slices.ContainsFunc(w.paths, func(path string) bool {
-		return path == name || strings.HasPrefix(path, name+string(filepath.Separator))
-	})
+func (w *watcher) poll(onEvent func()) {
+	for {
+		select {
+		case <-w.done:
+			return
+		case <-time.After(pollEvery):
+			onEvent()
+		}
+	}
 }
 
-// Follow watches paths, which need not exist, and reports whether any has changed since the last call.
-func (w *Watcher) Follow(paths []string) bool {
-	for _, path := range paths {
-		if target, err := filepath.EvalSymlinks(path); err == nil && target != path {
-			paths = append(paths, target)
+func (w *watcher) listen(onEvent func()) {
+	soon := time.AfterFunc(settle, onEvent)
+	for {
+		select {
+		case <-w.done:
+			return
+		case event := <-w.events.Events:
+			if w.concerns(filepath.Clean(event.Name)) {
+				soon.Reset(settle)
+			}
+		case <-w.events.Errors: //nolint:errcheck // events were lost
+			soon.Reset(settle)
 		}
 	}
-	w.mu.Lock()
-	w.paths = paths
-	w.mu.Unlock()
-	var stamp strings.Builder
-	for _, path := range paths {
-		// Editors replace a file, so its folder is watched, or else the nearest one that exists.
-		dir := filepath.Dir(path)
-		for w.events.Add(dir) != nil && dir != filepath.Dir(dir) {
-			dir = filepath.Dir(dir)
-		}
-		if data, err := readIfRegular(path); err == nil {
-			fmt.Fprintf(&stamp, "%s %x\n", path, sha256.Sum256(data))
-		}
+}
+
+func (w *watcher) close() {
+	if close(w.done); w.events != nil {
+		_ = w.events.Close()
 	}
+}
+
+func (w *watcher) concerns(name string) bool {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	changed := stamp.String() != w.stamp
-	w.stamp = stamp.String()
+	return w.steps[name]
+}
+
+// follow watches absolute paths, which need not exist, and reports whether any has changed since the last call.
+func (w *watcher) follow(paths []string) bool {
+	t := tracer{watcher: w, real: map[string]string{}, watched: map[string]bool{}}
+	stamp := "read\n" // so that the first call reports a change
+	for _, path := range paths {
+		if info, err := os.Stat(t.resolve(path)); err == nil && info.Mode().IsRegular() {
+			data, _ := os.ReadFile(path)
+			stamp += fmt.Sprintf("%s %x\n", path, sha256.Sum256(data))
+		}
+	}
+	changed := stamp != w.stamp
+	w.stamp = stamp
 	return changed
 }
 
-func readIfRegular(path string) ([]byte, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return nil, os.ErrNotExist
+// A tracer walks paths as the system does, and watches each step before it looks at it.
+type tracer struct {
+	*watcher
+	// real has what each path resolves to, or "" if it does not exist.
+	real    map[string]string
+	watched map[string]bool
+}
+
+func (t tracer) resolve(path string) string {
+	if resolved, known := t.real[path]; known {
+		return resolved
 	}
-	return os.ReadFile(path)
+	parent := filepath.Dir(path)
+	if parent == path {
+		return path
+	}
+	t.real[path] = "" // which ends a loop of links
+	folder := t.resolve(parent)
+	if folder == "" {
+		return ""
+	}
+	step := filepath.Join(folder, filepath.Base(path))
+	t.watch(folder, step)
+	switch info, err := os.Lstat(step); {
+	case err != nil:
+	case info.Mode()&os.ModeSymlink == 0:
+		t.real[path] = step
+	default:
+		target, _ := os.Readlink(step)
+		if !filepath.IsAbs(target) {
+			target = filepath.Join(folder, target)
+		}
+		t.real[path] = t.resolve(filepath.Clean(target))
+	}
+	return t.real[path]
+}
+
+// watch watches the folder, since editors replace a file.
+func (t tracer) watch(folder, step string) {
+	if t.events == nil {
+		return
+	}
+	t.mu.Lock()
+	t.steps[step] = true
+	t.mu.Unlock()
+	if !t.watched[folder] {
+		t.watched[folder] = true
+		_ = t.events.Add(folder) // an edit in one that cannot be watched is noticed at the next status
+	}
 }

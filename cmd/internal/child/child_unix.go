@@ -36,3 +36,13 @@ func status(state *os.ProcessState) int {
 	}
 	return state.ExitCode()
 }
+
+// InheritedPipe returns a descriptor that osc was started with, or nil if that is no pipe. No program that osc starts gets it.
+func InheritedPipe(fd int) *os.File {
+	var info unix.Stat_t
+	if unix.Fstat(fd, &info) != nil || info.Mode&unix.S_IFMT != unix.S_IFIFO {
+		return nil
+	}
+	unix.CloseOnExec(fd)
+	return os.NewFile(uintptr(fd), "pipe")
+}

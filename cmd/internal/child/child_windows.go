@@ -14,3 +14,6 @@ func Shell() string { return cmp.Or(os.Getenv("COMSPEC"), "cmd.exe") }
 func cameFromKeyboard(os.Signal) bool { return true }
 
 func status(state *os.ProcessState) int { return state.ExitCode() }
+
+// InheritedPipe returns nil, since Windows has no numbered descriptors.
+func InheritedPipe(int) *os.File { return nil }

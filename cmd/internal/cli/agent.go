@@ -4,16 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/auth"
-	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cmd/internal/agent"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/output"
@@ -22,11 +19,11 @@ import (
 // withAgent makes the body of a command that needs the agent's folder.
 func withAgent(run func(*cobra.Command, agent.Dir) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, _ []string) error {
-		dir, err := new(cache.Store).PrivateFolder("agent")
+		dir, err := agent.Find()
 		if err != nil {
 			return err
 		}
-		return run(cmd, agent.Dir(environ.Absolute(dir)))
+		return run(cmd, dir)
 	}
 }
 
@@ -35,43 +32,34 @@ func (a *app) agentStartCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "start", Short: "Start the agent if none runs, and print variables for eval", Args: cobra.NoArgs,
 		Long: "The agent keeps a clouds.yaml like yours, in which every cloud logs in through osc. " +
-			"The variables point tools at it. Its path never changes.",
+			"The variables point tools at it. Its path never changes. In bash, zsh and fish, `osc init` does this and more.",
 		Example: `  eval "$(osc agent start)"
   openstack --os-cloud prod server list
   osc agent stop`,
-		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
-			if _, err := os.Stat(dir.CloudsFile()); err != nil && a.env[environ.ConfigFile] == dir.CloudsFile() { // the cache was deleted
-				delete(a.env, environ.ConfigFile)
-				delete(a.env, environ.SecureFile)
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if flag := a.flags.firstAboutScope(); flag != "" {
+				return usageError{"the agent serves every project, so it takes no " + flag, fmt.Sprintf("`%s use` chooses one", a.name)}
+			}
+			if _, isInit := a.namedAtInit(); !isInit && a.lacksAgentsFile() {
+				a.env = a.withOwnFiles(nil)
 				a.Environ = a.env.Environ()
 			}
 			format = cmp.Or(format, map[output.Format]string{output.JSON: "json"}[a.flags.format], environ.CallersShell())
 			if err := cmp.Or(checkChoice("format", format, []string{"sh", "fish", "powershell", "cmd", "dotenv", "json"}), a.loadConfig()); err != nil {
 				return err
 			}
-			status, err := dir.Start(cmd.Context(), a.agentEnviron().Environ())
+			_, status, err := a.startAgent(cmd.Context())
 			if err != nil {
 				return err
-			}
-			if !maps.Equal(status.Named, a.namedFiles()) {
-				return usageError{"the running agent serves other files than this shell names", fmt.Sprintf("`%s agent status` shows them; `%[1]s agent stop` ends it", a.name)}
 			}
 			if a.env["OS_AUTH_URL"] != "" {
 				a.notify("warning: OS_AUTH_URL is set, and tools mix such variables into the cloud that they name; unset the OS_* of your openrc")
 			}
-			return environ.Write(a.Stdout, format, "", agent.Pointers(status.File, a.env), nil)
-		}),
+			return environ.Write(a.Stdout, format, "", agent.Pointers(status.File, os.DevNull, a.env), nil)
+		},
 	}
 	cmd.Flags().StringVar(&format, "format", "", "sh, fish, powershell, cmd, dotenv or json (default: for the calling shell)")
 	return cmd
-}
-
-func (a *app) agentEnviron() environ.Vars {
-	vars := a.withoutLogin()
-	if helper := a.helperCommand(); helper != "" {
-		vars["OSC_AUTH_HELPER_CMD"] = helper
-	}
-	return vars
 }
 
 func (a *app) agentStatusCommand() *cobra.Command {
@@ -86,10 +74,10 @@ func (a *app) agentStatusCommand() *cobra.Command {
 			}
 			rows := [][]string{
 				{"Process", strconv.Itoa(status.PID)}, {"Started", status.Started.Local().Format("2006-01-02 15:04 MST")},
-				{"File", status.File}, {"Clouds", strings.Join(status.Clouds, ", ")},
+				{"Version", cmp.Or(status.Version, "an older one")}, {"File", status.File}, {"Clouds", strings.Join(status.Clouds, ", ")},
 			}
-			for _, name := range slices.Sorted(maps.Keys(status.Named)) {
-				rows = append(rows, []string{"Reads", status.Named[name]})
+			for _, path := range status.Reads {
+				rows = append(rows, []string{"Reads", path})
 			}
 			if status.Problem != "" {
 				rows = append(rows, []string{"Problem", status.Problem})
@@ -119,16 +107,16 @@ func (a *app) agentServeCommand() *cobra.Command {
 		RunE: withAgent(func(cmd *cobra.Command, dir agent.Dir) error {
 			a.terminal.Disable()
 			a.ignoreDefault = true
-			if err := a.loadConfig(); err != nil {
+			launch, err := a.agentLaunch()
+			if err != nil {
 				return err
 			}
-			named := a.namedFiles()
-			a.env = a.agentEnviron()
+			a.env = launch.Environ()
 			a.Environ = a.env.Environ()
 			opts := a.toolOptions(cmd)
 			opts.Front.Command, opts.Trace = a.name+" agent", a.notify
 			opts.Front.Report = func(err error) { a.notify(err.Error()) }
-			return dir.Serve(cmd.Context(), opts, a.env, named)
+			return dir.Serve(cmd.Context(), opts, launch)
 		}),
 	}
 }

@@ -47,10 +47,11 @@ func (a *app) loginCommand() *cobra.Command {
 				}
 			}
 			token, err := get(cmd.Context(), req)
-			switch {
-			case err != nil:
+			if err != nil {
 				return err
-			case output.IsTerminal(a.Stdout) || a.flags.set.Changed("output"):
+			}
+			a.tellAgentOfLogin(cmd.Context(), session, token)
+			if output.IsTerminal(a.Stdout) || a.flags.set.Changed("output") {
 				return a.show(session, token)
 			}
 			return a.println(token.ID)
@@ -91,6 +92,7 @@ func (a *app) showCommand() *cobra.Command {
 }
 
 func (a *app) show(session *auth.Session, t *auth.Token) error {
+	a.warnOfAgent(a.interrupts)
 	owned := func(o auth.Owned) string { return fmt.Sprintf("%s (id %s, domain %s)", o.Name, o.ID, o.Domain) }
 	rows := [][]string{{"Cloud", session.Cloud().Name}, {"User", owned(t.User)}}
 	switch {

@@ -28,8 +28,15 @@ func (a *app) loadConfig() (err error) {
 	}
 	opts := cloudconfig.Options{ConfigFile: f.configFile, SecureFile: f.secureFile, Cloud: f.cloud, Environ: a.Environ}
 	a.selection = cloudconfig.Selection{Name: f.cloud, FromEnv: f.fromEnv, Overrides: f.overrides(), Profiles: &cache.Store{}, RefreshProfile: f.renew}
+	if a.lacksAgentsFile() {
+		named, ok := a.namedAtInit()
+		if !ok {
+			return usageError{"this shell names the agent's file, which is gone", fmt.Sprintf("`%s agent start` makes it again", a.name)}
+		}
+		opts.Environ = a.withOwnFiles(named).Environ()
+	}
 	if f.cloudName != "" {
-		opts.Environ = append(slices.Clip(a.Environ), "OS_CLOUD_NAME="+f.cloudName)
+		opts.Environ = append(slices.Clip(opts.Environ), "OS_CLOUD_NAME="+f.cloudName)
 	}
 	if a.config, err = cloudconfig.Load(opts); err == nil {
 		a.applyDefault()
@@ -114,14 +121,17 @@ func (a *app) fileOrigin() *cloudconfig.Origin {
 func (a *app) cloudsFile() string { return a.fileOrigin().ConfigFile }
 
 // namedFiles returns the variables that would name the files which the user has named, behind any hand-off.
-func (a *app) namedFiles() environ.Vars {
-	named := environ.Vars(a.fileOrigin().Vars)
-	for name, value := range named {
-		paths := filepath.SplitList(value)
+func (a *app) namedFiles() environ.Vars { return a.absoluteFiles(a.fileOrigin().Vars) }
+
+// absoluteFiles returns those of the variables that name files, with paths that hold anywhere.
+func (a *app) absoluteFiles(vars environ.Vars) environ.Vars {
+	named := environ.Vars{}
+	for _, name := range []string{environ.ConfigFile, environ.SecureFile, environ.ConfigPath} {
+		paths := filepath.SplitList(vars[name])
 		for i, path := range paths {
 			paths[i] = environ.Absolute(a.expandHome(path))
 		}
-		named[name] = strings.Join(paths, string(filepath.ListSeparator))
+		named.Set(name, strings.Join(paths, string(filepath.ListSeparator)))
 	}
 	return named
 }
@@ -129,8 +139,8 @@ func (a *app) namedFiles() environ.Vars {
 // withoutLogin returns the environment with the user's files, and nothing that says who logs in.
 func (a *app) withoutLogin() environ.Vars {
 	vars := environ.Parse(cloudconfig.WithoutVariables(a.Environ))
-	delete(vars, "OSC_ORIGIN")
-	delete(vars, "OSC_SESSION")
+	delete(vars, environ.Origin)
+	delete(vars, environ.Session)
 	maps.Copy(vars, a.namedFiles())
 	return vars
 }

@@ -14,8 +14,8 @@ import (
 
 // addCompletions completes values from the files and the cache, never from the network.
 func (a *app) addCompletions(root *cobra.Command) {
+	_ = root.RegisterFlagCompletionFunc("os-cloud", a.completeCloud)
 	for flag, values := range map[string]func(context.Context) []string{
-		"os-cloud":        a.cloudNames,
 		"os-project-name": a.cachedProjects,
 		"os-auth-type":    func(context.Context) []string { return methodNames() },
 		"os-interface":    func(context.Context) []string { return []string{"public", "internal", "admin"} },
@@ -27,11 +27,26 @@ func (a *app) addCompletions(root *cobra.Command) {
 	}
 }
 
-func (a *app) cloudNames(context.Context) []string {
+// completeCloud offers the clouds, and after a slash that cloud's projects.
+func (a *app) completeCloud(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	if a.loadConfig() != nil {
+		return completions(nil, typed)
+	}
+	names := a.config.Names()
+	if cloud, _, hasSlash := strings.Cut(typed, "/"); hasSlash {
+		for _, project := range a.projectsOf(cmd.Context(), cloud) {
+			names = append(names, cloud+"/"+project)
+		}
+	}
+	return completions(names, typed)
+}
+
+func (a *app) projectsOf(ctx context.Context, cloud string) []string {
 	if a.loadConfig() != nil {
 		return nil
 	}
-	return a.config.Names()
+	a.selection.Name, a.selection.Overrides = cloud, nil
+	return a.cachedProjects(ctx)
 }
 
 func (a *app) cachedProjects(ctx context.Context) []string {
@@ -51,6 +66,9 @@ func (a *app) cachedProjects(ctx context.Context) []string {
 		return nil
 	}
 	var names []string
+	if configured := cloud.Scope.Project.Name; configured != "" {
+		names = append(names, configured)
+	}
 	for _, e := range status.Entries {
 		if e.Labels.Project != "" {
 			names = append(names, e.Labels.Project)

@@ -32,6 +32,7 @@ func (a *app) configListCommand() *cobra.Command {
 			if err := a.loadConfig(); err != nil {
 				return err
 			}
+			a.warnOfAgent(cmd.Context())
 			names := a.config.Names()
 			selected, fromEnv := a.config.Selected(a.selection)
 			if fromEnv && !slices.Contains(names, selected) {
@@ -103,6 +104,7 @@ func (a *app) configShowCommand() *cobra.Command {
 			}
 			keys := installedKeys()
 			a.warn(slices.Concat(typos(cloud, keys), cloud.Warnings))
+			a.warnOfAgent(cmd.Context())
 			var shown []shownSetting
 			if a.byDefault != nil {
 				shown = append(shown, shownSetting{"cloud", cloud.Name, choice.Path()})

@@ -17,7 +17,7 @@ import (
 func (a *app) doctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "doctor", Short: "Find out what keeps a login from working", Args: cobra.NoArgs,
-		Long: "Checks the files, variables, server, TLS, API version, clock, cache, keyring and WebSSO port,\n" +
+		Long: "Checks the files, variables, server, TLS, API version, clock, cache, agent, keyring and WebSSO port,\n" +
 			"and says how to fix each fault. It sends no credentials. Exits 1 if a check fails.",
 		Example: `  osc --os-cloud prod doctor`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -53,6 +53,15 @@ func (a *app) examine(ctx context.Context) doctor.Report {
 		report.Add("cache", doctor.OK, "it is turned off", "")
 	} else {
 		report.Cache(&cache.Store{})
+	}
+	switch agent := a.reportOnAgent(ctx); {
+	case agent == nil:
+	case !agent.Running:
+		report.Add("agent", doctor.Fail, agent.Problem, agent.fix)
+	case agent.Problem != "":
+		report.Add("agent", doctor.Warn, agent.Problem, agent.fix)
+	default:
+		report.Add("agent", doctor.OK, "it serves this shell's tools", "")
 	}
 	report.Keyring(ctx, policy.Encrypt)
 	return report

@@ -54,6 +54,7 @@ func (a *app) logOutOfSelected(ctx context.Context) (auth.Farewell, error) {
 	if err != nil {
 		return auth.Farewell{}, err
 	}
+	a.noteIfAgentCanLogIn(ctx, session, runningAgent(ctx))
 	done, err := session.Logout(ctx)
 	if cloud.Cache.Disabled && err == nil && done == (auth.Farewell{}) {
 		a.notify("the cache is off, so osc kept no token to revoke; those that it gave out stay valid until they expire")
@@ -68,6 +69,7 @@ func (a *app) logOutOfAll(ctx context.Context) (total auth.Farewell, failure err
 		return total, err
 	}
 	var done []cache.Key
+	running := runningAgent(ctx)
 	for _, cloud := range a.everyCloud(ctx) {
 		session, err := a.cacheSession(cloud)
 		if err != nil {
@@ -77,6 +79,7 @@ func (a *app) logOutOfAll(ctx context.Context) (total auth.Farewell, failure err
 		if err != nil || len(session.Methods()) == 1 && slices.Contains(done, identity) {
 			continue
 		}
+		a.noteIfAgentCanLogIn(ctx, session, running)
 		farewell, err := session.Logout(ctx)
 		total.Revoked, total.Supplied = total.Revoked+farewell.Revoked, total.Supplied+farewell.Supplied
 		total.NotRevoked += farewell.NotRevoked - farewell.Kept // another cloud may yet reach those that were kept

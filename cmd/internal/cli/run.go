@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -71,6 +72,11 @@ func (a *app) selectedForRun(ctx context.Context, argv []string) (*front.Selecte
 	if err := a.loadConfig(); err != nil || a.staleDefault != nil {
 		return nil, cmp.Or(err, a.staleDefault)
 	}
+	named := handoff.Command{Argv: argv}.NamedCloud()
+	if a.hasProjectIn(named) { // no such entry is written unless it is selected
+		a.selection.Name, a.selection.Overrides = named, a.flags.overrides()
+		return a.selectedLogin(ctx)
+	}
 	name, _ := a.config.Selected(a.selection)
 	switch flag := a.flags.firstAboutOneCloud(); {
 	case name == "" && len(a.config.Names()) > 1 && flag != "":
@@ -79,7 +85,7 @@ func (a *app) selectedForRun(ctx context.Context, argv []string) (*front.Selecte
 		return nil, nil
 	case flag == "":
 		// The tool names its cloud, so a login to the selected one would be wasted.
-		if named := (handoff.Command{Argv: argv}).NamedCloud(); named != "" && (named != name || a.byDefault != nil) {
+		if named != "" && (named != name || a.byDefault != nil) {
 			return nil, nil
 		}
 	}
@@ -126,7 +132,17 @@ func (a *app) runChild(cmd *cobra.Command, argv []string, selected *front.Select
 }
 
 func (a *app) handoffSource() handoff.Source {
-	return handoff.Source{Config: a.config, Selection: a.selection, Keys: installedKeys(), Inherited: a.env}
+	source := handoff.Source{Config: a.config, Selection: a.selection, Keys: installedKeys(), Inherited: a.env}
+	if given := cmp.Or(a.selection.Name, a.env[environ.Cloud]); a.hasProjectIn(given) && !a.selection.FromEnv {
+		source.Name = given
+	}
+	return source
+}
+
+// hasProjectIn reports whether a name has the form CLOUD/PROJECT.
+func (a *app) hasProjectIn(name string) bool {
+	cloud, _ := a.config.Selected(cloudconfig.Selection{Name: name})
+	return strings.HasPrefix(name, cloud+"/")
 }
 
 func (a *app) toolOptions(cmd *cobra.Command) toolenv.Options {

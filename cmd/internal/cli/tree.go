@@ -36,7 +36,8 @@ var commands = []node{
 		{name: "list", build: (*app).configListCommand, takes: cloudFlags},
 		{name: "show", build: (*app).configShowCommand, takes: scopeFlags},
 	}},
-	{name: "agent", short: "Let every tool log in through osc, with no prefix", section: setUp, children: []node{
+	{name: "init", build: (*app).initCommand, section: setUp},
+	{name: "agent", short: "Manage the agent, which logs other tools in", children: []node{
 		{name: "start", build: (*app).agentStartCommand},
 		{name: "status", build: (*app).agentStatusCommand},
 		{name: "stop", build: (*app).agentStopCommand},

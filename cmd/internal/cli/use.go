@@ -12,89 +12,132 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/choice"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/shell"
 )
 
 func (a *app) useCommand() *cobra.Command {
-	var remove bool
+	var remove, printOnly bool
 	cmd := &cobra.Command{
-		Use: "use [CLOUD [PROJECT]]", Short: "Choose the default cloud and project", Args: cobra.MaximumNArgs(2),
+		Use: "use [CLOUD [PROJECT]]", Short: "Choose the cloud and project, for osc and this shell's tools", Args: cobra.MaximumNArgs(2),
 		Long: "Sets the cloud and the project that osc uses when no flag or variable names a cloud. " +
+			"After `osc init`, it also moves every tool in this shell there. " +
 			"At a terminal it offers lists for what is left out. A project is checked by logging in to it.",
 		Example: `  osc use prod web
+  eval "$(osc use --print prod/web)"
   osc use --clear`,
 		ValidArgsFunction: func(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-			if len(args) > 0 {
-				return nil, cobra.ShellCompDirectiveNoFileComp
+			switch len(args) {
+			case 0:
+				return a.completeCloud(cmd, nil, typed)
+			case 1:
+				return completions(a.projectsOf(cmd.Context(), args[0]), typed)
 			}
-			return completions(a.cloudNames(cmd.Context()), typed)
+			return completions(nil, typed)
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
+			caller := a.callingShell()
 			switch {
 			case remove && len(args) > 0:
 				return usageError{message: "--clear takes no cloud"}
+			case remove && caller != nil:
+				return cmp.Or(choice.Clear(), a.clearShell(caller))
 			case remove:
 				return choice.Clear()
 			}
 			args = append(args, "", "")
-			return a.use(cmd.Context(), cmp.Or(args[0], a.flags.cloud), args[1])
+			// A script's choice must not wait for a person to pick.
+			cloud, t, err := a.choose(cmd.Context(), cmp.Or(args[0], a.flags.cloud), args[1], !printOnly || len(args) == 2)
+			if err != nil {
+				return err
+			}
+			if printOnly {
+				return a.printState(cmd.Context(), cloud, t)
+			}
+			return a.use(cmd.Context(), cloud, t, caller)
 		},
 	}
-	cmd.Flags().BoolVar(&remove, "clear", false, "remove the default")
+	cmd.Flags().BoolVar(&remove, "clear", false, "remove the default, and this shell's choice")
+	cmd.Flags().BoolVar(&printOnly, "print", false, "print variables for a script or .envrc, and store no default")
+	cmd.MarkFlagsMutuallyExclusive("clear", "print")
 	return cmd
 }
 
-func (a *app) use(ctx context.Context, cloud, project string) (err error) {
-	a.flags.cloud, a.ignoreDefault = cloud, true
-	if err := a.loadConfig(); err != nil {
-		return err
+// choose settles the cloud, and returns a token for the project that was named or is picked.
+// With neither, the token is nil, and the cloud keeps its own.
+func (a *app) choose(ctx context.Context, name, project string, mayPick bool) (*cloudconfig.Cloud, *auth.Token, error) {
+	a.flags.cloud, a.ignoreDefault = name, true
+	err := a.loadConfig()
+	if err != nil {
+		return nil, nil, err
 	}
-	if names := a.config.Names(); cloud == "" && len(names) > 1 && a.terminal.CanPrompt() {
-		if a.selection.Name, err = a.pickCloud(ctx, names); err != nil {
-			return err
-		}
+	mayPick = mayPick && a.terminal.CanPrompt()
+	if names := a.config.Names(); name == "" && len(names) > 1 && mayPick {
+		a.selection.Name, err = a.pickCloud(ctx, names)
+	} else if name == "" && mayPick && a.hasProjectIn(a.env[environ.Cloud]) { // the last choice is not an answer
+		a.selection.Name, _ = a.config.Selected(a.selection)
 	}
-	if project != "" {
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case project != "" && a.hasProjectIn(name):
+		return nil, nil, usageError{message: fmt.Sprintf("%s and %s both name a project", name, project)}
+	case project != "":
 		a.selection.Overrides = append(a.selection.Overrides, cloudconfig.Setting{Key: "project_name", Value: project, Source: "the argument"})
 	}
 	session, err := a.session(ctx)
 	if err != nil {
-		return err
+		return nil, nil, err
 	} else if session.Cloud().FromEnv {
-		return usageError{"a cloud that variables form cannot be the default", "`" + a.name + " config add NAME --from-env` puts it in your clouds.yaml"}
+		return nil, nil, usageError{"a cloud that variables form cannot be the default", "`" + a.name + " config add NAME --from-env` puts it in your clouds.yaml"}
 	}
-	d := &choice.Default{Cloud: session.Cloud().Name, ConfigFile: a.cloudsFile()}
-	if err := a.addProject(ctx, session, d); err != nil {
-		return err
+	t, err := a.chosenProject(ctx, session, mayPick)
+	return session.Cloud(), t, err
+}
+
+func (a *app) chosenProject(ctx context.Context, session *auth.Session, mayPick bool) (t *auth.Token, err error) {
+	req := a.flags.request()
+	if a.handoffSource().Name == "" && !slices.ContainsFunc(a.selection.Overrides, func(s cloudconfig.Setting) bool { return isScopeKey(s.Key) }) {
+		if !mayPick || hasOneProject(session) {
+			return nil, nil
+		}
+		if req.Scope, err = a.pickProject(ctx, session, req); err != nil {
+			return nil, err
+		}
+		req.Renew = false
+	}
+	if t, err = session.Get(ctx, req); err == nil && (t.Project.ID == "" || t.TrustID != "") {
+		return nil, usageError{message: "only a project can be the default scope"}
+	}
+	return t, err
+}
+
+// use stores the default, and moves the calling shell if there is one.
+func (a *app) use(ctx context.Context, cloud *cloudconfig.Cloud, t *auth.Token, caller *callingShell) error {
+	d := &choice.Default{Cloud: cloud.Name, ConfigFile: a.cloudsFile()}
+	if t != nil {
+		d.ProjectID, d.ProjectName = t.Project.ID, t.Project.Name
+	}
+	if caller != nil {
+		state, err := a.stateIn(ctx, cloud, t)
+		if err == nil {
+			err = d.Save()
+		}
+		if err != nil {
+			return err
+		}
+		a.notifyf("this shell and the default are now %s", d)
+		return shell.WriteState(caller.code, caller.name, state)
 	}
 	if err := d.Save(); err != nil {
 		return err
 	}
 	a.notifyf("the default is now %s", d)
 	if name, _ := a.config.Selected(cloudconfig.Selection{}); name != "" {
-		a.notifyf("warning: this shell's variables select cloud %s as it is configured, and win over the default", name)
+		a.notifyf("warning: this shell's variables select cloud %s, and win over the default", cmp.Or(a.env[environ.Cloud], name))
+	} else if _, isInit := a.namedAtInit(); !isInit {
+		a.notifyf("hint: that is for osc alone; to move other tools too, see `%s init --help`", a.name)
 	}
-	return nil
-}
-
-// addProject adds the project that was named or is picked. With neither, the cloud keeps its own.
-func (a *app) addProject(ctx context.Context, session *auth.Session, d *choice.Default) (err error) {
-	req := a.flags.request()
-	if !slices.ContainsFunc(a.selection.Overrides, func(s cloudconfig.Setting) bool { return isScopeKey(s.Key) }) {
-		if !a.terminal.CanPrompt() || hasOneProject(session) {
-			return nil
-		}
-		if req.Scope, err = a.pickProject(ctx, session, req); err != nil {
-			return err
-		}
-		req.Renew = false
-	}
-	t, err := session.Get(ctx, req)
-	if err != nil {
-		return err
-	} else if t.Project.ID == "" || t.TrustID != "" {
-		return usageError{message: "only a project can be the default scope"}
-	}
-	d.ProjectID, d.ProjectName = t.Project.ID, t.Project.Name
 	return nil
 }
 

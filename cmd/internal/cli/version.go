@@ -20,11 +20,15 @@ func (a *app) versionCommand() *cobra.Command {
 				Version  string `json:"version"`
 				Go       string `json:"go"`
 				Platform string `json:"platform"`
-			}{version, runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
-			if info, ok := debug.ReadBuildInfo(); ok {
-				v.Version = cmp.Or(version, info.Main.Version)
-			}
+			}{thisVersion(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
 			return a.flags.format.Print(a.Stdout, v, [][]string{{fmt.Sprintf("osc %s (%s, %s)", v.Version, v.Go, v.Platform)}})
 		},
 	}
+}
+
+func thisVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return cmp.Or(version, info.Main.Version)
+	}
+	return version
 }

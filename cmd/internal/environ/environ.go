@@ -19,6 +19,8 @@ const (
 	ConfigPath = "OS_CLIENT_CONFIG_PATH"
 	Origin     = "OSC_ORIGIN"
 	Session    = "OSC_SESSION"
+	// Init is set by `osc init`. It has the variables that named the user's own files, as JSON.
+	Init = "OSC_INIT"
 )
 
 // Vars are environment variables by name.
@@ -97,4 +99,13 @@ func Absolute(path string) string {
 		return abs
 	}
 	return path
+}
+
+// AbsoluteList does the same to each path of a list such as PATH.
+func AbsoluteList(list string) string {
+	paths := filepath.SplitList(list)
+	for i, path := range paths {
+		paths[i] = Absolute(path)
+	}
+	return strings.Join(paths, string(filepath.ListSeparator))
 }

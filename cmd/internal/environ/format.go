@@ -32,6 +32,12 @@ func single(escapes ...string) func(string) string {
 // Quote makes a value one word for a POSIX shell.
 func Quote(value string) string { return single("'", `'\''`)(value) }
 
+// QuoteFor does the same for the shell of a format.
+func QuoteFor(format, value string) string {
+	sh, _ := shellOf(format)
+	return sh.quote(value)
+}
+
 func shellOf(format string) (shell, bool) {
 	// Each line ends with ";", so that the output survives an unquoted eval.
 	switch format {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 )
 
@@ -67,12 +68,32 @@ func (a *account) sessionOr(spare *auth.Session) *auth.Session {
 	return a.session
 }
 
-// dropSession forgets what the session remembers.
-func (a *account) dropSession() {
+// Forgive forgets that an identity's secrets were refused, since a person has now logged in as it.
+func (f *Front) Forgive(ctx context.Context, identity cache.Key) {
+	f.mu.Lock()
+	accounts := slices.Collect(maps.Values(f.accounts))
+	f.mu.Unlock()
+	for _, a := range accounts {
+		a.forgive(ctx, identity)
+	}
+}
+
+func (a *account) forgive(ctx context.Context, identity cache.Key) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.session, a.wasRefused = nil, false
-	clear(a.refreshers)
+	if a.session == nil || a.session.Cloud().Cache.Disabled && !a.wasRefused { // with the cache off, it holds the only token
+		return
+	}
+	if ours, err := a.session.Identity(ctx); err == nil && ours == identity {
+		a.session, a.wasRefused = nil, false
+		clear(a.refreshers)
+	}
+}
+
+func (a *account) hasHadToken() bool {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.userID != ""
 }
 
 func (a *account) refresherFor(scope cloudconfig.Scope, now func() time.Time) *refresher {

@@ -40,6 +40,8 @@ type Options struct {
 	AnyUser bool
 	// FollowsLogins lets a later token be for another user or project than the first.
 	FollowsLogins bool
+	// Resume is the address of an earlier front, which this one takes if its port is free.
+	Resume Address
 	// Selected is nil if no cloud is.
 	Selected *Selected
 	// Open starts a session for any other cloud.
@@ -71,11 +73,11 @@ type Front struct {
 
 // Start opens a front, which serves nothing until Serve is called.
 func Start(ctx context.Context, opts Options) (*Front, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp4", "127.0.0.1:0")
+	listener, address, err := listen(ctx, opts.Resume)
 	if err != nil {
 		return nil, err
 	}
-	f := &Front{Address: Address{listener.Addr().String(), rand.Text()}, opts: opts, now: time.Now, accounts: map[digest]*account{}}
+	f := &Front{Address: address, opts: opts, now: time.Now, accounts: map[digest]*account{}}
 	if s := opts.Selected; s != nil {
 		f.selected, f.selectedScope = newAccount(), &refresher{now: f.now, first: s.Token, freshUntil: f.now().Add(checkEvery)}
 		f.selected.userID = s.Token.User.ID
@@ -84,6 +86,20 @@ func Start(ctx context.Context, opts Options) (*Front, error) {
 	f.server = &http.Server{Handler: f, ReadTimeout: time.Minute, ErrorLog: log.New(io.Discard, "", 0)}
 	go f.server.Serve(listener) //nolint:errcheck // it ends with Close
 	return f, nil
+}
+
+func listen(ctx context.Context, earlier Address) (net.Listener, Address, error) {
+	if strings.HasPrefix(earlier.Host, "127.0.0.1:") {
+		if listener, err := new(net.ListenConfig).Listen(ctx, "tcp4", earlier.Host); err == nil {
+			return listener, earlier, nil
+		}
+	}
+	// Whoever has the earlier port may have been sent its password, so there is a new one.
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp4", "127.0.0.1:0")
+	if err != nil {
+		return nil, Address{}, err
+	}
+	return listener, Address{listener.Addr().String(), rand.Text()}, nil
 }
 
 // Serve replaces the routes.
@@ -166,7 +182,7 @@ func (f *Front) forwarder(c *cloud) http.HandlerFunc {
 func respond(w http.ResponseWriter, status int, body []byte) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(status)
-	_, _ = w.Write(body)
+	_, _ = w.Write(body) //nolint:gosec // it is JSON, and no page
 }
 
 // refuse answers in the shape of Keystone's errors, which tools know how to show.

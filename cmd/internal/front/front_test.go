@@ -145,3 +145,37 @@ func TestWhatIsMixedIsRefused(t *testing.T) {
 	r.expect("far", call{domainID: "far"}, 201, "")
 	r.expect("python", call{project: "alpha"}, 201, `"alpha"`)
 }
+
+func TestPassingRefusalEndsWithAPersonsLogin(t *testing.T) {
+	r := newRig(t)
+	keystone := r.keystone.Handler(false)
+	isFailing := true
+	flaky := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+		if !isFailing {
+			keystone.ServeHTTP(w, req)
+			return
+		}
+		isFailing = false
+		http.Error(w, `{"error":{"message":"The request you have made requires authentication."}}`, http.StatusUnauthorized)
+	}))
+	defer flaky.Close()
+	route := r.route("a", "OS_AUTH_URL="+flaky.URL)
+	r.Serve([]Route{route})
+	r.expect("a", call{}, 401, "login refused")
+	session, _ := r.opts.Open(route.Cloud)
+	identity, _ := session.Identity(t.Context())
+	if _, err := session.Get(t.Context(), auth.Request{}); err != nil {
+		t.Fatal(err)
+	}
+	_, _ = session.Logout(t.Context()) // so that the front needs a login of its own
+	r.Forgive(t.Context(), "someone else")
+	r.expect("a", call{}, 401, "not sent again")
+	r.Forgive(t.Context(), identity)
+	r.expect("a", call{}, 201, "")
+}
+
+func TestNoLoginHasEndedBeforeTheFirst(t *testing.T) {
+	r := newRig(t)
+	r.Serve([]Route{r.route("tom", "OS_USERNAME=tom", "OS_AUTH_TYPE=totp")})
+	r.expect("tom", call{}, 401, `": a person is needed`)
+}

@@ -182,7 +182,10 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 		if l.cloud.Cloud.Cache.Disabled {
 			hint = fmt.Sprintf("the cache is off, so start again with cloud %q selected", l.cloud.Cloud.Name)
 		}
-		status, why = http.StatusUnauthorized, fmt.Sprintf("the login has ended, and a person is needed (%v); %s", err, hint)
+		status, why = http.StatusUnauthorized, fmt.Sprintf("a person is needed (%v); %s", err, hint)
+		if l.session != nil && l.cloud.account.hasHadToken() {
+			why = "the login has ended, and " + why
+		}
 		err = &auth.Error{Kind: auth.ErrNeedsPerson, Message: err.Error(), Hint: hint}
 	case errors.Is(err, auth.ErrRefused):
 		status = http.StatusUnauthorized

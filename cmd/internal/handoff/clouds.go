@@ -12,8 +12,12 @@ import (
 // route prepares one for a cloud that logs in when a tool first asks.
 func (m *maker) route(c Cloud, config *cloudconfig.Cloud) front.Route {
 	r := front.Route{Key: m.Front.Key(c.Name, config), Cloud: config, Given: loginAsConfigured(config, m.variables != nil || m.Mode.hasScopeFlags)}
+	if c.Choice != nil { // by name, so that a tool's own project can win; the front goes by the id
+		r.Given.Scope = cloudconfig.Scope{Project: ref{Name: c.Choice.ProjectName}, ProjectDomain: ref{Name: c.Choice.ProjectDomain}}
+		r.Key = m.Front.Key(c.Name+"\x00"+c.Choice.ProjectID, config)
+	}
 	if c.Complete != nil { // a tool that comes this way has read an entry that may be incomplete
-		r.Key, r.Complete = m.Front.Key(c.Name+"\x00partial", config), c.Complete
+		r.Key, r.Complete = m.Front.Key(r.Key+"\x00partial", config), c.Complete
 	}
 	for _, key := range []string{"password", "token"} {
 		if inSecureAuth(config, key) {
@@ -73,6 +77,14 @@ func (m *maker) sameLogin(a, b *cloudconfig.Cloud) bool {
 // inSecureAuth reports whether a tool that reads secure.yaml would lay a key from it over our entry.
 func inSecureAuth(config *cloudconfig.Cloud, key string) bool {
 	return slices.ContainsFunc(config.Written(), func(w cloudconfig.Written) bool { return w.Key == key && w.InAuth && w.Secure })
+}
+
+// IsSpoiltBySecureFile reports whether Python would get another login, or none, with secure.yaml laid over the cloud's entry.
+func (c Cloud) IsSpoiltBySecureFile() bool {
+	return slices.ContainsFunc(c.Config.Written(), func(w cloudconfig.Written) bool {
+		isHarmless := w.InAuth && slices.Contains([]string{"password", "username", "user_domain_name"}, w.Key) && w.Value.ShortTag() == "!!str"
+		return w.Secure && !isHarmless
+	})
 }
 
 func (m *maker) entryOf(c Cloud, route front.Route, config *cloudconfig.Cloud) *entry {

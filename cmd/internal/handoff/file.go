@@ -5,6 +5,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 
@@ -17,8 +18,21 @@ import (
 // A File is the clouds.yaml that tools are given.
 type File struct {
 	Generated cloudconfig.Generated `yaml:"osc_generated"`
-	Clouds    map[string]*entry     `yaml:"clouds"`
-	Others    settings              `yaml:",inline"`
+	// Choice and Folders are set only in the agent's files.
+	Choice  *Choice           `yaml:"osc_choice,omitempty"`
+	Folders []string          `yaml:"osc_folders,omitempty"`
+	Clouds  map[string]*entry `yaml:"clouds"`
+	Others  settings          `yaml:",inline"`
+}
+
+// A Choice is a project that a shell has chosen, which its tools see as one more cloud.
+type Choice struct {
+	// Name has the form CLOUD/PROJECT.
+	Name          string `json:"name"           yaml:"name"`
+	Cloud         string `json:"cloud"          yaml:"cloud"`
+	ProjectID     string `json:"project_id"     yaml:"project_id"`
+	ProjectName   string `json:"project_name"   yaml:"project_name"`
+	ProjectDomain string `json:"project_domain" yaml:"project_domain"`
 }
 
 // Bytes returns the file as YAML.
@@ -62,7 +76,7 @@ func withRegions(regions []regionEntry) *entry {
 func topLevel(written []cloudconfig.Written) settings {
 	others := settings{}
 	for _, w := range written {
-		if w.Secure || keys.ByName(cloudconfig.CanonicalKey(w.Key)) >= keys.Suspect {
+		if w.Secure || strings.HasPrefix(w.Key, "osc_") || keys.ByName(cloudconfig.CanonicalKey(w.Key)) >= keys.Suspect {
 			continue
 		}
 		others[w.Key] = withoutSecrets(w.Value)

@@ -37,6 +37,8 @@ type Cloud struct {
 	OtherRegions []*cloudconfig.Cloud
 	// Complete is set if Config lacks a profile that is still to be fetched. It is for the cloud's route.
 	Complete func(context.Context) (*cloudconfig.Cloud, error)
+	// Choice is set if the cloud stands for one.
+	Choice *Choice
 	// NeedsFront is true if an osc under this one could not log in to it.
 	NeedsFront bool
 }

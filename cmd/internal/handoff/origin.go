@@ -15,7 +15,9 @@ import (
 type Source struct {
 	Config    *cloudconfig.Config
 	Selection cloudconfig.Selection
-	Keys      keys.Table
+	// Name is the selection's, if it has the form CLOUD/PROJECT. Tools then call it that, and CLOUD keeps its own project.
+	Name string
+	Keys keys.Table
 	// Inherited are the variables that osc was started with.
 	Inherited environ.Vars
 }

@@ -3,11 +3,9 @@ package toolenv
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/handoff"
-	"github.com/osc/osc/cmd/internal/keys"
 )
 
 // Clouds resolves every cloud, and waits for no server. One that is broken is left out.
@@ -21,6 +19,18 @@ func (s *Server) Clouds(config *cloudconfig.Config) []handoff.Cloud {
 		}
 	}
 	return clouds
+}
+
+// Chosen resolves a choice to one cloud, or to none if that is gone or broken.
+func (s *Server) Chosen(config *cloudconfig.Config, choice handoff.Choice) []handoff.Cloud {
+	sel := s.selection(choice.Cloud)
+	sel.Overrides = append(sel.Overrides, cloudconfig.Setting{Key: "project_id", Value: choice.ProjectID})
+	c, err := s.Cloud(config, choice.Name, sel)
+	if err != nil {
+		return nil
+	}
+	c.Choice = &choice
+	return []handoff.Cloud{c}
 }
 
 func (s *Server) selection(name string) cloudconfig.Selection {
@@ -54,7 +64,7 @@ func (s *Server) Cloud(config *cloudconfig.Config, name string, sel cloudconfig.
 }
 
 func (s *Server) withRegions(name string, cloud *cloudconfig.Cloud, sel cloudconfig.Selection, resolve func(cloudconfig.Selection) (*cloudconfig.Cloud, error)) handoff.Cloud {
-	c := handoff.Cloud{Name: name, Config: cloud, NeedsFront: s.onlyFrontCanLogIn(cloud)}
+	c := handoff.Cloud{Name: name, Config: cloud}
 	overrides := slices.Clip(sel.Overrides)
 	for _, region := range cloud.Regions {
 		if region == cloud.Region {
@@ -68,15 +78,4 @@ func (s *Server) withRegions(name string, cloud *cloudconfig.Cloud, sel cloudcon
 		}
 	}
 	return c
-}
-
-// onlyFrontCanLogIn reports whether an osc under this one would lack the token, or a secret to get it with.
-func (s *Server) onlyFrontCanLogIn(cloud *cloudconfig.Cloud) bool {
-	if cloud.Cache.Disabled || s.HasHelper || slices.ContainsFunc(cloud.Settings(), func(setting cloudconfig.Setting) bool {
-		return s.Keys[setting.Key] == keys.Secret && strings.HasPrefix(setting.Source, "OS_")
-	}) {
-		return true
-	}
-	outer, _ := cloud.Front()
-	return outer != ""
 }

@@ -7,12 +7,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
 // A Run is the hand-off to one command.
@@ -118,9 +120,10 @@ func (r *Run) selected(ctx context.Context) *handoff.Selected {
 	session, token := r.server.Front.Selected.Session, r.server.Front.Selected.Token
 	cloud := session.Cloud()
 	s := &handoff.Selected{Token: token}
-	s.Cloud = r.server.withRegions(cloud.Name, cloud, r.source.Selection, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
+	s.Cloud = r.server.withRegions(cmp.Or(r.source.Name, cloud.Name), cloud, r.source.Selection, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
 		return r.source.Config.Cloud(ctx, sel)
 	})
+	s.NeedsFront = r.onlyFrontCanLogIn(cloud)
 	if service := r.input.Mode.Service(); service != "" {
 		s.Endpoint, _ = session.Endpoint(token, service) // the tool reports one that is missing
 	}
@@ -137,6 +140,9 @@ func (r *Run) publish() (handoff.Output, error) {
 	if in.Selected != nil {
 		in.Clouds = slices.DeleteFunc(in.Clouds, func(c handoff.Cloud) bool { return c.Name == in.Selected.Name })
 	}
+	for i, c := range in.Clouds {
+		in.Clouds[i].NeedsFront = r.onlyFrontCanLogIn(c.Config)
+	}
 	out := r.server.Make(r.source.Config, in)
 	r.server.Serve(r.source.Config, out.Routes)
 	if r.folderErr != nil {
@@ -151,4 +157,15 @@ func (r *Run) republish() {
 	if r.Environ != nil && !r.isEnded {
 		_, _ = r.publish() // the file that is there still works
 	}
+}
+
+// onlyFrontCanLogIn reports whether an osc under this one would lack the token, or a secret to get it with.
+func (r *Run) onlyFrontCanLogIn(cloud *cloudconfig.Cloud) bool {
+	if cloud.Cache.Disabled || r.server.HasHelper || slices.ContainsFunc(cloud.Settings(), func(s cloudconfig.Setting) bool {
+		return r.server.Keys[s.Key] == keys.Secret && strings.HasPrefix(s.Source, "OS_")
+	}) {
+		return true
+	}
+	outer, _ := cloud.Front()
+	return outer != ""
 }

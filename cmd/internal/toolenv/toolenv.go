@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
@@ -63,6 +64,9 @@ func (s *Server) Close() {
 	s.front.Close()
 }
 
+// Forgive lets the front send an identity's secrets again.
+func (s *Server) Forgive(ctx context.Context, identity cache.Key) { s.front.Forgive(ctx, identity) }
+
 // Make works out a hand-off, for this server's front and folder.
 func (s *Server) Make(config *cloudconfig.Config, in handoff.Input) handoff.Output {
 	in.Front, in.Dir, in.Keys, in.TopLevel = s.front.Address, s.dir, s.Keys, config.Written()
@@ -101,10 +105,11 @@ func Write(path string, out handoff.Output) error {
 
 // Replace writes a private file so that no reader sees part of it.
 func Replace(path string, data []byte) error {
-	if err := os.WriteFile(path+".new", data, 0o600); err != nil {
+	temporary := fmt.Sprint(path, ".", os.Getpid())
+	if err := os.WriteFile(temporary, data, 0o600); err != nil {
 		return err
 	}
-	return os.Rename(path+".new", path)
+	return os.Rename(temporary, path)
 }
 
 func (s *Server) tracef(format string, args ...any) {

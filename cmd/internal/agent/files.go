@@ -1,0 +1,144 @@
+package agent
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+
+	"gopkg.in/yaml.v3"
+
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/front"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/toolenv"
+)
+
+// Each choice of a project has a generated file of its own, so that no other shell sees one more cloud.
+// The choice is kept beside that file, as JSON.
+const choicePrefix = "use-"
+
+// ChoiceFile returns the generated file that has every cloud, and the choice.
+func (d Dir) ChoiceFile(c handoff.Choice) string {
+	return d.path(fmt.Sprintf("%s%.8x.yaml", choicePrefix, sha256.Sum256(fmt.Appendf(nil, "%q", c))))
+}
+
+// AddChoice returns once the agent serves a choice.
+func (d Dir) AddChoice(ctx context.Context, c handoff.Choice) (*Status, error) {
+	data, _ := json.Marshal(c) // strings cannot fail
+	if err := toolenv.Replace(strings.TrimSuffix(d.ChoiceFile(c), "yaml")+"json", data); err != nil {
+		return nil, err
+	}
+	return d.Status(ctx)
+}
+
+func (d Dir) list(prefix, suffix string) []string {
+	entries, _ := os.ReadDir(string(d))
+	var paths []string
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), prefix) && strings.HasSuffix(entry.Name(), suffix) {
+			paths = append(paths, d.path(entry.Name()))
+		}
+	}
+	return paths
+}
+
+func (d Dir) choices() []handoff.Choice {
+	var choices []handoff.Choice
+	for _, path := range d.list(choicePrefix, ".json") {
+		var c handoff.Choice
+		if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &c) == nil {
+			choices = append(choices, c)
+		}
+	}
+	return choices
+}
+
+// A lastFile is what matters of the generated file that an earlier agent left.
+type lastFile struct {
+	Generated cloudconfig.Generated `yaml:"osc_generated"`
+	Folders   []string              `yaml:"osc_folders"`
+	Clouds    map[string]struct {
+		Auth struct {
+			URL      string `yaml:"auth_url"`
+			Password string
+		}
+	}
+}
+
+func (d Dir) lastFile() (f lastFile, err error) {
+	data, err := os.ReadFile(d.CloudsFile())
+	return f, errors.Join(err, yaml.Unmarshal(data, &f))
+}
+
+// lastAddress returns that of an agent which did not stop, if it served the same files.
+func (d Dir) lastAddress(sources Sources) front.Address {
+	f, _ := d.lastFile()
+	named := environ.Vars{}
+	named.Set(environ.ConfigFile, f.Generated.ConfigFile)
+	named.Set(environ.SecureFile, f.Generated.SecureFile)
+	named.Set(environ.ConfigPath, f.Generated.ConfigPath)
+	for _, cloud := range f.Clouds {
+		if u, err := url.Parse(cloud.Auth.URL); err == nil && cloud.Auth.Password != "" && (Sources{named, f.Folders}).Same(sources) {
+			return front.Address{Host: u.Host, Password: cloud.Auth.Password}
+		}
+	}
+	return front.Address{}
+}
+
+// retire takes the clouds out of a dead agent's files.
+func (d Dir) retire() error {
+	f, err := d.lastFile()
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return d.empty(f.Generated)
+}
+
+// empty leaves files with no clouds, so that osc still sees through them, and no tool calls a port that someone else may take.
+func (d Dir) empty(behind cloudconfig.Generated) error {
+	out := handoff.Output{File: handoff.File{Generated: behind}}
+	failures := []error{toolenv.Write(d.CloudsFile(), out)}
+	for _, c := range d.choices() {
+		out.File.Choice = &c
+		failures = append(failures, toolenv.Write(d.ChoiceFile(c), out))
+	}
+	for _, tlsKey := range d.list("", ".pem") {
+		failures = append(failures, os.Remove(tlsKey))
+	}
+	return errors.Join(failures...)
+}
+
+// SecureFile returns what a shell should name as secure.yaml. Python lays that file over any clouds.yaml,
+// so a tool that is pointed at another needs the user's own. The agent links it there, unless it would spoil our entries.
+func (d Dir) SecureFile() string {
+	if _, err := os.Lstat(d.path(secureLink)); err != nil {
+		return os.DevNull
+	}
+	return d.path(secureLink)
+}
+
+// secureLink is not named secure.yaml, which gophercloud would find beside the generated file.
+const secureLink = "secure-link"
+
+func (d Dir) linkSecureFile(config *cloudconfig.Config, clouds []handoff.Cloud) {
+	target := os.DevNull
+	if config != nil && !slices.ContainsFunc(clouds, handoff.Cloud.IsSpoiltBySecureFile) {
+		for _, f := range config.Files() {
+			if f.Kind == "secure" && f.Used {
+				target = f.Path
+			}
+		}
+	}
+	link := d.path(secureLink)
+	if _ = os.Remove(link + ".new"); os.Symlink(target, link+".new") == nil { // Windows may allow none
+		_ = os.Rename(link+".new", link)
+	}
+}

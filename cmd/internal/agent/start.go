@@ -1,0 +1,113 @@
+package agent
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/toolenv"
+)
+
+// ErrOtherFiles means that the running agent serves another configuration.
+var ErrOtherFiles = errors.New("the running agent serves other files than this shell would read")
+
+// A Build tells one osc binary from another.
+type Build struct {
+	Version  string    `json:"version"`
+	Size     int64     `json:"binary_size"`
+	Modified time.Time `json:"binary_modified_at"`
+}
+
+// ThisBuild describes the running binary.
+func ThisBuild(version string) Build {
+	b := Build{Version: version}
+	self, _ := os.Executable()
+	if info, err := os.Stat(self); err == nil {
+		b.Size, b.Modified = info.Size(), info.ModTime()
+	}
+	return b
+}
+
+func (b Build) replaces(old Build) bool {
+	return b.Version != old.Version || b.Size != old.Size || b.Modified.After(old.Modified)
+}
+
+// A Launch says what kind of agent is wanted.
+type Launch struct {
+	Build   Build
+	Sources Sources
+	// Environ returns the variables of a new agent.
+	Environ func() environ.Vars
+}
+
+// Start runs `osc agent serve` apart from the caller's session, unless this build's agent is running.
+func (d Dir) Start(ctx context.Context, l Launch) (*Status, error) {
+	starting := flock.New(d.path("start.lock"))
+	defer starting.Close()
+	if err := await(ctx, starting.TryLock); err != nil {
+		return nil, d.explainLock(err)
+	}
+	switch status, err := d.Status(ctx); {
+	case errors.Is(err, ErrNotRunning):
+	case err != nil:
+		return nil, err
+	case !status.Same(l.Sources):
+		return nil, ErrOtherFiles
+	case !l.Build.replaces(status.Build):
+		return status, nil
+	default:
+		if err := d.stopForSuccessor(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return d.spawn(ctx, l.Environ())
+}
+
+// stopForSuccessor leaves the file as a crash would, so that the next agent takes the same address and password.
+func (d Dir) stopForSuccessor(ctx context.Context) error {
+	served, readErr := os.ReadFile(d.CloudsFile())
+	if err := d.Stop(ctx); err != nil || readErr != nil {
+		return err
+	}
+	return toolenv.Replace(d.CloudsFile(), served)
+}
+
+// spawn returns once the new agent answers.
+func (d Dir) spawn(ctx context.Context, env environ.Vars) (status *Status, err error) {
+	self, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	log, err := os.OpenFile(d.path("log"), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	defer log.Close()
+	env["OSC_CACHE_DIR"] = filepath.Dir(string(d))
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), self, "agent", "serve")
+	cmd.Args[0], cmd.Env, cmd.Stderr, cmd.SysProcAttr = os.Args[0], env.Environ(), log, detached()
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- cmd.Wait() }()
+	err = await(ctx, func() (bool, error) {
+		hadEnded := len(ended) > 0
+		if status, err = d.Status(ctx); !errors.Is(err, ErrNotRunning) {
+			return true, err
+		} else if hadEnded {
+			said, _ := os.ReadFile(d.path("log"))
+			return false, fmt.Errorf("the agent did not start: %s", strings.TrimSpace(string(said)))
+		}
+		return false, nil
+	})
+	return status, err
+}

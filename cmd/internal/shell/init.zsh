@@ -1,0 +1,28 @@
+
+_osc_shell=zsh
+_osc_offer() {
+  reply=(${(f)"$(command %PROGRAM% __completeNoDesc "$@" 2>/dev/null)"})
+  reply=(${reply:#:*})
+}
+_osc_complete() {
+  local reply
+  _osc_offer "${(@Q)words[2,CURRENT]}"
+  compset -P '--*='
+  compadd -a reply || _files
+}
+_osc_complete_without_compinit() {
+  local line position
+  read -cA line && read -cn position && _osc_offer "${(@Q)line[2,position]}"
+}
+# At each prompt, since compinit may come later in the start-up file.
+_osc_prompt() {
+  _osc_follow
+  (( ! $+functions[compdef] )) || compdef _osc_complete %NAME%
+}
+typeset -gaU precmd_functions chpwd_functions
+precmd_functions+=(_osc_prompt)
+chpwd_functions+=(_osc_follow)
+if [[ -o interactive ]]; then
+  compctl -K _osc_complete_without_compinit + -f %NAME%
+  (( $+functions[TRAPDEBUG] )) || trap '_osc_check "$_"' DEBUG
+fi

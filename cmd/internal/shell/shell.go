@@ -1,0 +1,68 @@
+// Package shell has the code that `osc init` and `osc use` give to bash, zsh and fish.
+package shell
+
+import (
+	_ "embed"
+	"fmt"
+	"io"
+	"maps"
+	"strings"
+
+	"github.com/osc/osc/cmd/internal/environ"
+)
+
+// Caller is the variable in which the scripts' osc function names its shell. It then evaluates what osc writes to descriptor 3.
+const Caller = "OSC_SHELL"
+
+// Names are the shells that there is a script for.
+var Names = []string{"bash", "zsh", "fish"}
+
+var (
+	//go:embed common.sh
+	common string
+	//go:embed init.bash
+	bash string
+	//go:embed init.zsh
+	zsh string
+	//go:embed init.fish
+	fish string
+)
+
+func formatOf(shell string) string {
+	if shell == "fish" {
+		return "fish"
+	}
+	return "sh"
+}
+
+// WriteScript prints a shell's functions and hooks. name is what the user calls osc, and program is how to run it.
+func WriteScript(w io.Writer, shell, name, program string) error {
+	script := map[string]string{"bash": common + bash, "zsh": common + zsh, "fish": fish}[shell]
+	_, err := strings.NewReplacer("%NAME%", name, "%PROGRAM%", environ.QuoteFor(formatOf(shell), program)).WriteString(w, script)
+	return err
+}
+
+// A State is where a shell's tools are pointed.
+type State struct {
+	// Vars are the variables. Those of a cloud are missing if none is chosen.
+	Vars  environ.Vars
+	Unset []string
+	// Named are the variables that named the user's own files.
+	Named environ.Vars
+}
+
+// WriteState prints the code that puts a shell with the script in a state.
+func WriteState(w io.Writer, shell string, s State) error {
+	format, rest := formatOf(shell), maps.Clone(s.Vars)
+	call := "_osc_point"
+	for _, name := range []string{environ.ConfigFile, environ.SecureFile, environ.Cloud, environ.Session} {
+		call += " " + environ.QuoteFor(format, s.Vars[name])
+		delete(rest, name)
+	}
+	call += " " + environ.QuoteFor(format, s.Named[environ.ConfigFile]) + " " + environ.QuoteFor(format, s.Named[environ.SecureFile])
+	if err := environ.Write(w, format, "", rest, s.Unset); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintln(w, call)
+	return err
+}
