@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"slices"
@@ -11,10 +10,9 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/openrc"
 )
-
-const maxOpenrc = 1 << 20
 
 // A question asks for one setting. The answer may be empty unless it is required.
 type question struct {
@@ -50,7 +48,7 @@ func (add *addition) gather(ctx context.Context) error {
 		if err := add.readOpenrc(ctx); err != nil {
 			return err
 		}
-	case add.fromEnv && add.env["OSC_ORIGIN"] != "":
+	case add.fromEnv && add.env[environ.Origin] != "":
 		return usageError{"this shell's variables are osc's own", "source the openrc in another shell, and run this there"}
 	case add.fromEnv:
 		for _, name := range slices.Sorted(maps.Keys(add.env)) {
@@ -69,7 +67,7 @@ func (add *addition) gather(ctx context.Context) error {
 func (add *addition) take(name, value string) {
 	spelling, isOurs := strings.CutPrefix(name, "OS_")
 	key := cloudconfig.CanonicalKey(spelling)
-	_, isKnown := add.keys[key]
+	isKnown := add.keys.Knows(key)
 	switch isAlias := !strings.EqualFold(spelling, key); {
 	case !isOurs, value == "", strings.HasPrefix(spelling, "CLOUD"), strings.HasPrefix(spelling, "CLIENT_") && !isKnown:
 	case !isKnown && !cloudconfig.IsServiceKey(key):
@@ -85,22 +83,30 @@ func (add *addition) readOpenrc(ctx context.Context) error {
 		return usageError{message: err.Error()}
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, maxOpenrc))
-	if err != nil {
-		return usageError{message: err.Error()}
-	}
-	script := openrc.Parse(data)
-	if len(script.Variables) == 0 {
+	script, err := openrc.Read(file)
+	switch {
+	case err != nil:
+		return usageError{fmt.Sprintf("%s: %v", add.openrc, err), "source it in its own shell, and use --from-env"}
+	case len(script.Variables) == 0 && len(script.Includes) > 0:
+		return usageError{fmt.Sprintf("%s only loads another script, on line %d", add.openrc, script.Includes[0]), "give that one; or source this one, and use --from-env"}
+	case len(script.Variables) == 0:
 		return usageError{add.openrc + " sets no OS_* variable, so it is no openrc", "a clouds.yaml can be used as it is: put it in ~/.config/openstack"}
 	}
 	for _, line := range script.Includes {
 		add.notifyf("warning: %s:%d reads another script, which osc does not follow", add.openrc, line)
 	}
+	for _, name := range script.Unexported {
+		add.notifyf("%s is left out, since the script does not export it", name)
+	}
 	for _, v := range script.Variables {
-		switch key := cloudconfig.CanonicalKey(strings.TrimPrefix(v.Name, "OS_")); {
-		case !v.IsUnknown:
+		if !v.IsUnknown {
 			add.take(v.Name, v.Value)
-		case !add.keys.IsPlain(key), add.settings[key] != "", add.isOverridden(key): // the login asks for a secret
+		}
+	}
+	for _, v := range append(script.Variables, leftToIncludes(script)...) {
+		switch key := keyOf(v.Name); {
+		case !v.IsUnknown:
+		case !add.keys.IsPlain(key), add.settings[key] != "" && !strings.EqualFold(v.Name, "OS_"+key), add.isOverridden(key): // the login asks for a secret
 		case !add.terminal.CanPrompt():
 			return &auth.Error{
 				Kind: auth.ErrNeedsPerson, Message: fmt.Sprintf("%s:%d: osc cannot read %s without running the script", add.openrc, v.Line, v.Name),
@@ -113,6 +119,34 @@ func (add *addition) readOpenrc(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+func keyOf(variable string) string {
+	return cloudconfig.CanonicalKey(strings.TrimPrefix(variable, "OS_"))
+}
+
+// leftToIncludes returns the parts of a login that a script does not set, and that one which it loads may.
+func leftToIncludes(script openrc.Script) (open []openrc.Variable) {
+	sets := func(prefixes ...string) bool {
+		return slices.ContainsFunc(script.Variables, func(v openrc.Variable) bool {
+			return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(keyOf(v.Name), prefix) })
+		})
+	}
+	for _, part := range []struct {
+		name  string
+		isSet bool
+	}{
+		{"OS_USERNAME", sets("username", "user_id", "application_credential_id")},
+		{"OS_USER_DOMAIN_NAME", sets("user_domain", "user_id", "application_credential_id")},
+		{"OS_PROJECT_NAME", sets("project_name", "project_id", "application_credential")},
+		{"OS_PROJECT_DOMAIN_NAME", sets("project_domain", "project_id", "application_credential")},
+		{"OS_REGION_NAME", sets("region_name")},
+	} {
+		if !part.isSet && len(script.Includes) > 0 {
+			open = append(open, openrc.Variable{Name: part.name, Line: script.Includes[0], IsUnknown: true})
+		}
+	}
+	return open
 }
 
 func (add *addition) isOverridden(key string) bool {

@@ -1,19 +1,39 @@
-// Package openrc works out which variables a shell script would set, without running it.
+// Package openrc works out which variables a shell script would export. It runs no program and opens no file.
 package openrc
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
 	"maps"
+	"runtime"
 	"slices"
 	"strings"
 
+	"mvdan.cc/sh/v3/syntax"
+
 	"github.com/osc/osc/cloudconfig"
+)
+
+const (
+	maxSize = 1 << 20
+	// maxWork bounds the commands that are followed and the bytes that are put together, added up.
+	maxWork = 16 << 20
+	// maxFrames bounds the stack, which nested code would otherwise grow without end.
+	maxFrames = 2000
+)
+
+var (
+	errTooLarge = errors.New("it is larger than 1 MiB")
+	errTooMuch  = errors.New("it nests too deeply, or builds values that are too long")
 )
 
 // A Variable is what a script gives one name.
 type Variable struct {
 	Name, Value string
 	Line        int
-	// IsUnknown is true if the value comes from a command, a prompt or a branch. Value is then only a guess.
+	// IsUnknown is true if the value depends on a command, a prompt, another script or a branch. Value is then only a suggestion.
 	IsUnknown bool
 }
 
@@ -21,108 +41,92 @@ type Variable struct {
 type Script struct {
 	// Variables are those that begin with OS_, in the order of their lines.
 	Variables []Variable
-	// Includes are the lines that read another script.
+	// Unexported are set, but no tool would see them.
+	Unexported []string
+	// Includes are the lines that run another script in the same shell.
 	Includes []int
 }
 
-// A reader follows a script's commands.
-type reader struct {
-	scanner
-	includes []int
-	// depth counts the branches, loops and functions around the present command.
-	depth int
-}
-
-// Parse never fails: what it cannot follow is unknown.
-func Parse(data []byte) Script {
-	text := strings.ReplaceAll(string(cloudconfig.ToUTF8(data)), "\r\n", "\n")
-	r := &reader{scanner: scanner{rest: text, line: 1, vars: map[string]Variable{}}}
-	for before := ""; r.rest != ""; {
-		before = r.command(slices.Contains([]string{"&&", "||", "|", "("}, before))
+// Read takes a POSIX or bash script, or the plain forms of fish, csh, PowerShell and cmd.
+func Read(file io.Reader) (Script, error) {
+	data, err := io.ReadAll(io.LimitReader(file, maxSize+1))
+	if len(data) > maxSize {
+		return Script{}, errTooLarge
+	} else if err != nil {
+		return Script{}, err
 	}
-	script := Script{Includes: r.includes}
-	for _, name := range slices.Sorted(maps.Keys(r.vars)) {
-		if v := r.vars[name]; strings.HasPrefix(name, "OS_") && (v.Value != "" || v.IsUnknown) {
-			script.Variables = append(script.Variables, v)
-		}
+	// Text from a web page may have a no-break space after export.
+	text := strings.NewReplacer("\r\n", "\n", "export\u00a0", "export ").Replace(string(cloudconfig.ToUTF8(data)))
+	parsed, err := syntax.NewParser().Parse(shallowReader{strings.NewReader(translate(text))}, "")
+	if errors.Is(err, errTooMuch) {
+		return Script{}, err
+	} else if err != nil && strings.Contains(text, "OS_") {
+		return Script{}, unreadable(err)
+	} else if err != nil {
+		return Script{}, nil // it is some other kind of file
 	}
-	slices.SortStableFunc(script.Variables, func(a, b Variable) int { return a.Line - b.Line })
-	return script
-}
-
-// command follows one simple command, and returns the operator after it.
-func (r *reader) command(isConditional bool) string {
-	var verb string
-	var assigned []Variable
-	for {
-		line := r.line
-		w, operator := r.next()
-		if operator == "<<" {
-			r.skipHereDocument()
-			return "\n"
-		}
-		if w == nil {
-			if verb == "" || isDeclaration(verb) { // before any other command, they are for it alone
-				r.assign(assigned, isConditional)
-			}
-			return operator
-		}
-		name, value, hasValue := strings.Cut(w.text, "=")
-		switch isName := name != "" && nameAt(name) == name; {
-		case hasValue && isName && (verb == "" || isDeclaration(verb)):
-			assigned = append(assigned, Variable{name, value, line, w.isUnknown})
-		case verb == "", verb == "function" && w.text == "{":
-			verb = r.begin(w.text, line)
-		case verb == "read" && isName && !hasValue:
-			r.vars[name] = Variable{Name: name, Line: line, IsUnknown: true}
-		case verb == "unset" && r.depth == 0 && !isConditional: // in a branch, Horizon unsets only what is empty
-			delete(r.vars, name)
-		}
+	s := &shell{vars: map[string]variable{}, functions: map[string]function{}, cleared: map[string]variable{}}
+	if s.run(parsed.Stmts); s.work > maxWork {
+		return Script{}, errTooMuch
 	}
+	s.undoTokenLogin()
+	return s.script(), nil
 }
 
-func isDeclaration(verb string) bool {
-	return verb == "export" || verb == "declare" || verb == "typeset" || verb == "readonly"
-}
-
-// begin takes a command's first word, and returns "" if that is only a keyword.
-func (r *reader) begin(first string, line int) string {
-	switch first {
-	case "if", "while", "until", "{":
-		r.depth++
-		return ""
-	case "for", "case", "select":
-		r.depth++
-	case "fi", "done", "esac", "}":
-		r.depth = max(r.depth-1, 0)
-	case "then", "else", "elif", "do", "!":
-		return ""
-	case "source", ".", "eval":
-		r.includes = append(r.includes, line)
+// unreadable does not repeat the parser's message, which may quote a secret.
+func unreadable(err error) error {
+	if fault, ok := errors.AsType[syntax.ParseError](err); ok {
+		return fmt.Errorf("bash could not read line %d", fault.Pos.Line())
 	}
-	return first
+	return errors.New("bash could not read it")
 }
 
-func (r *reader) assign(assigned []Variable, isConditional bool) {
-	for _, v := range assigned {
-		if v.IsUnknown {
-			v.Value = "" // part of a value would be a misleading guess
-		}
-		v.IsUnknown = v.IsUnknown || isConditional || r.depth > 0
-		r.vars[v.Name] = v
+// A shallowReader fails once the parser that reads from it is too deep in recursion.
+type shallowReader struct{ io.Reader }
+
+func (r shallowReader) Read(buffer []byte) (int, error) {
+	if isTooDeep() {
+		return 0, errTooMuch
 	}
+	return r.Reader.Read(buffer)
 }
 
-func (r *reader) skipHereDocument() {
-	if r.skip("<") { // a here-string
+func isTooDeep() bool { return runtime.Callers(maxFrames, make([]uintptr, 1)) > 0 }
+
+// undoTokenLogin is for the openrc that providers with a second factor publish. It logs in with a
+// password, exports the token, and unsets what a token does not need. osc can repeat that login itself.
+func (s *shell) undoTokenLogin() {
+	hasUser := s.vars["OS_USERNAME"].isSet || s.cleared["OS_USERNAME"].isSet || s.vars["OS_USER_ID"].isSet || s.cleared["OS_USER_ID"].isSet
+	if !hasUser || !s.vars["OS_TOKEN"].IsUnknown && !s.vars["OS_AUTH_TOKEN"].IsUnknown {
 		return
 	}
-	r.skip("-")
-	end, _ := r.next()
-	for first := true; end != nil && r.rest != ""; first = false {
-		line, _, _ := strings.Cut(r.rest, "\n")
-		if r.take(len(line) + 1); !first && strings.TrimSpace(line) == end.text {
-			return
+	maps.Copy(s.vars, s.cleared)
+	delete(s.vars, "OS_TOKEN")
+	delete(s.vars, "OS_AUTH_TOKEN")
+	if isTokenType(s.vars["OS_AUTH_TYPE"]) {
+		delete(s.vars, "OS_AUTH_TYPE")
+	}
+}
+
+func isTokenType(v variable) bool {
+	return v.Name == "OS_AUTH_TYPE" && strings.TrimPrefix(v.Value, "v3") == "token"
+}
+
+func (s *shell) script() Script {
+	script := Script{Includes: s.includes}
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(s.vars)), func(name string) bool {
+		return !strings.HasPrefix(name, "OS_") || s.vars[name].Value == "" && !s.vars[name].IsUnknown
+	})
+	// A file that exports nothing is meant for `set -a`, or for Docker.
+	exportsAny := slices.ContainsFunc(names, func(name string) bool { return s.vars[name].exported != no })
+	for _, name := range names {
+		v := s.vars[name]
+		if v.IsUnknown = v.IsUnknown || v.exported == maybe; exportsAny && v.exported == no {
+			script.Unexported = append(script.Unexported, name)
+		} else {
+			script.Variables = append(script.Variables, v.Variable)
 		}
 	}
+	slices.SortStableFunc(script.Variables, func(a, b Variable) int { return cmp.Compare(a.Line, b.Line) })
+	return script
 }

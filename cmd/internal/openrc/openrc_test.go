@@ -1,11 +1,24 @@
 package openrc
 
 import (
+	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os/exec"
+	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 )
+
+func read(t *testing.T, script string) Script {
+	t.Helper()
+	parsed, err := Read(strings.NewReader(script))
+	if err != nil {
+		t.Fatalf("%q: %v", script, err)
+	}
+	return parsed
+}
 
 func describe(script Script) string {
 	var words []string
@@ -15,59 +28,182 @@ func describe(script Script) string {
 	return strings.Join(words, " ")
 }
 
-var plain = map[string]string{
-	"export OS_A=1 OS_B='x y' # c\nOS_C=\"q\\\"\\$\\n\"; export OS_C": `A=1 B=x y C=q"$\n`,
-	"h=k.test\nexport OS_A=https://$h:5000/${h}#x":                    "A=https://k.test:5000/k.test#x",
-	"export OS_A=${OS_A:-one}\nexport OS_B=\"${OS_A:-two}\"":          "A=one B=one",
-	"export OS_A=1\nunset OS_A\ndeclare -x OS_B=a\\ b\\\nc":           "B=a bc",
-	"export OS_A='it'\\''s' OS_B=5$":                                  "A=it's B=5$",
-	"cat >/dev/null <<END\nexport OS_A=1\nEND\nexport OS_B=2":         "B=2",
-	"OS_A=1 true\nexport OS_B=2":                                      "B=2",
-	"export OS_A=1\nif [ -z \"$OS_A\" ]; then unset OS_A; fi":         "A=1",
-}
-
-func TestParseAgreesWithBash(t *testing.T) {
-	for script, want := range plain {
-		parsed := Parse([]byte(script))
-		if got := describe(parsed); got != want {
+func expect(t *testing.T, cases map[string]string) {
+	for script, want := range cases {
+		if got := describe(read(t, script)); got != want {
 			t.Errorf("%q: got %s, want %s", script, got, want)
 		}
-		for _, v := range parsed.Variables {
-			bash := exec.CommandContext(t.Context(), "bash", "-c", script+"\nprintf %s \"$"+v.Name+`"`)
-			bash.Env = []string{}
-			if value, err := bash.Output(); bash.Err == nil && (err != nil || string(value) != v.Value) {
-				t.Errorf("%q: bash gives %s the value %q (%v)", script, v.Name, value, err)
+	}
+}
+
+var plain = map[string]string{
+	"export OS_A=1 OS_B='x y' # c\nOS_C=\"q\\\"\\$\\n\"; export OS_C":              `A=1 B=x y C=q"$\n`,
+	"h=k.test/\nexport OS_A=https://${h%/}:5000/${h}#x":                            "A=https://k.test:5000/k.test/#x",
+	"export OS_A=${OS_A:-one}\nexport OS_B=\"${OS_A:-two}\"":                       "A=one B=one",
+	"export OS_A=1\nunset OS_A\ndeclare -x OS_B=a\\ b\\\nc":                        "B=a bc",
+	"export OS_A='it'\\''s' OS_B=5$":                                               "A=it's B=5$",
+	"cat >/dev/null <<END\nexport OS_A=1\nEND\nexport OS_B=2":                      "B=2",
+	"OS_A=1 true\nexport OS_B=2\nOS_C=3":                                           "B=2",
+	"export OS_A=1 OS_B=\nif [ -z \"$OS_A\" ]; then unset OS_A; fi":                "A=1",
+	"export OS_A=web\n( export OS_A=admin )\nexport OS_A=x | true":                 "A=web",
+	"export OS_A=web\nOS_A+=-staging":                                              "A=web-staging",
+	"f() { export OS_A=1; return; OS_A=2; }\ng() { export OS_B=1; }\nf":            "A=1",
+	"e=test\nif [[ $e == prod ]]; then OS_A=p; else OS_A=t; fi\nexport OS_A":       "A=t",
+	"set -a\nOS_A=1\nset +a\nOS_B=2\nexport \"OS_C=3\"\nreturn\nexport OS_A=later": "A=1 C=3",
+}
+
+// compareWithBash fails if bash gives any variable another value than one that is said to be known.
+func compareWithBash(t *testing.T, script string) (known int) {
+	t.Helper()
+	parsed := read(t, script)
+	for _, coin := range []string{"true", "false"} {
+		bash := exec.CommandContext(t.Context(), "bash", "-c", "source /dev/fd/0 >/dev/null 2>&1; env -0")
+		bash.Env, bash.Stdin = []string{"COIN=" + coin}, strings.NewReader(script)
+		output, err := bash.Output()
+		if bash.Err != nil {
+			t.Skip("needs bash")
+		} else if err != nil {
+			t.Fatalf("%q: %v", script, err)
+		}
+		real := map[string]string{}
+		for pair := range strings.SplitSeq(string(output), "\x00") {
+			if name, value, _ := strings.Cut(pair, "="); strings.HasPrefix(name, "OS_") && value != "" {
+				real[name] = value
 			}
 		}
+		for _, v := range parsed.Variables {
+			if !v.IsUnknown && real[v.Name] != v.Value {
+				t.Errorf("bash gives %s the value %q, not %q, in\n%s", v.Name, real[v.Name], v.Value, script)
+			} else if !v.IsUnknown {
+				known++
+			}
+			delete(real, v.Name)
+		}
+		if len(real) > 0 {
+			t.Errorf("bash also exports %v in\n%s", real, script)
+		}
+	}
+	return known
+}
+
+func TestPlainScripts(t *testing.T) {
+	expect(t, plain)
+	for script := range plain {
+		compareWithBash(t, script)
+	}
+}
+
+// grammar makes up scripts. Each <name> is replaced by one of that name's forms.
+var grammar = map[string][]string{
+	"name": {"OS_A", "OS_B", "OS_C", "h"},
+	"part": {
+		"a", "b", "'c d'", `"e $<name>"`, "$<name>", "${<name>}", "${<name>:-<part>}", `"${<name>:=f}"`, "${<name>:+g}", "${<name>-i}", "${<name>%a}", "${<name>#b}",
+		`\ `, "''", "$(echo j)", "$COIN", "$'k'", "${<name>/a/l}", "$((1+1))", "<part><part>",
+	},
+	"test": {
+		`[ -z "$<name>" ]`, `[ -n $<name> ]`, `[ "$<name>" = a ]`, "[[ $<name> != b ]]", "[[ -z $<name> && -n $<name> ]]", "[[ $<name> == a* ]]",
+		`test ! -z "$<name>"`, "true", "false", `[ "$COIN" = true ]`, "! false", "<name>=<part>",
+	},
+	"command": {
+		"export <name>=<part>", "export <name>=<part>", "export <name>=<part> <name>=<part>", "<name>=<part>", "<name>+=<part>", "export <name>+=<part>",
+		"export <name>", "unset <name>", "export -n <name>", "declare -x <name>=<part>", `export "<name>=$<name>"`, "<name>=<part> true", "read <name> <<<m",
+		"( <command> )", "{ <command>; <command>; }", "{ <command>; } | true", "<test> && { <command>; }", "<test> || { <command>; }",
+		"if <test>; then <command>; fi", "if <test>; then <command>; elif <test>; then <command>; else <command>; fi",
+		"for h in a b; do <command>; <command>; done", "case $<name> in a) <command>;; *) <command>;; esac",
+		"f", "g", "set -a", "set +a", ": <part>", "<test> && return",
+	},
+}
+
+func expand(r *rand.Rand, form string) string {
+	return regexp.MustCompile(`<[a-z]+>`).ReplaceAllStringFunc(form, func(rule string) string {
+		forms := grammar[strings.Trim(rule, "<>")]
+		return expand(r, forms[r.IntN(len(forms))])
+	})
+}
+
+func TestRandomScriptsAgreeWithBash(t *testing.T) {
+	const scripts = 200
+	r, known := rand.New(rand.NewPCG(1, 2)), 0
+	for range scripts {
+		// The first line keeps a script from being taken for one that exports nothing.
+		const form = "export OS_Z=z OS_A=a; h=b\nf() { export <name>=<part>; <test> && return; <name>=<part>; }\ng() { local <name>=<part>; <name>=<part>; }\n"
+		known += compareWithBash(t, expand(r, form+strings.Repeat("<command>\n", 6)))
+	}
+	if known < 2*scripts+scripts/2 { // OS_Z is known in both runs of each
+		t.Errorf("only %d values were known, so little was compared", known)
 	}
 }
 
 func TestWhatOnlyRunningCouldTell(t *testing.T) {
-	for script, want := range map[string]string{
-		"export OS_A=$(cat \"$(ls)\") OS_B=x`id` OS_C=$USER OS_D=${X%/}":        "A? B? C? D?",
-		"read -sr -p 'Password: ' IN\nexport OS_A=$IN\nread OS_B":               "A? B?",
-		"if x; then export OS_A=1; else\nexport OS_A=2\nfi\nexport OS_B=3":      "A?2 B=3",
-		"f() {\nexport OS_A=1\n}\nfunction g {\nOS_B=1\n}\nx && OS_C=2\nOS_D=4": "A?1 B?1 C?2 D=4",
-		"case $1 in\na) export OS_A=1;;\nesac\nexport OS_B=\"open":              "A?1 B?",
-		"\xff\xfeO\x00S\x00_\x00A\x00=\x001\x00\r\x00\n\x00":                    "A=1",
+	expect(t, map[string]string{
+		"export OS_A=$(cat \"$(ls)\") OS_B=x`id` OS_C=$USER OS_D=${X%/} OS_E=${USER:-u} OS_F=~/ca": "A? B? C? D? E? F?",
+		"read -sr -p 'Password: ' IN\nexport OS_A=$IN\nread OS_B; export OS_B":                     "A? B?",
+		"if x; then export OS_A=1; else\nexport OS_A=2\nfi\nexport OS_B=3":                         "A?2 B=3",
+		"export OS_A=1\nx && unset OS_A\ncase $1 in\na) export OS_B=1;;\nesac":                     "A?1 B?1",
+		"export OS_A=1\n. ./common\nexport OS_B=2 OS_C=${OS_C:-3}":                                 "A?1 B=2 C?",
+		"[ $0 = x ] && return 1\nexport OS_A=1\nx && return\nexport OS_B=2":                        "A=1 B?2",
+		"\xff\xfeO\x00S\x00_\x00A\x00=\x001\x00\r\x00\n\x00":                                       "A=1",
 		"export\u00a0OS_A=1": "A=1",
-	} {
-		if got := describe(Parse([]byte(script))); got != want {
-			t.Errorf("%q: got %s, want %s", script, got, want)
-		}
-	}
-	if got := fmt.Sprint(Parse([]byte("\n. ./common")).Includes); got != "[2]" {
+	})
+	if got := fmt.Sprint(read(t, "\n. ./common\nexport $(cat env)").Includes); got != "[2 3]" {
 		t.Errorf("the includes are %s", got)
+	}
+	if _, err := Read(strings.NewReader("\nexport OS_PASSWORD=\"open")); err == nil || err.Error() != "bash could not read line 2" {
+		t.Errorf("got %v", err)
 	}
 }
 
-func FuzzParse(f *testing.F) {
-	for script := range plain {
-		f.Add([]byte(script))
+func TestOpenrcThatFetchesAToken(t *testing.T) {
+	const start = "export OS_USERNAME=u OS_USER_DOMAIN_NAME=corp\nread -s pw\ntoken=$(login)\n"
+	expect(t, map[string]string{
+		start + "unset OS_USER_DOMAIN_NAME OS_USERNAME\nexport OS_TOKEN=$token OS_AUTH_TYPE=token":                                   "USERNAME=u USER_DOMAIN_NAME=corp",
+		start + "if [ -n \"$token\" ]; then unset OS_USER_DOMAIN_NAME; export OS_TOKEN=$token OS_AUTH_TYPE=v3token; fi":              "USERNAME=u USER_DOMAIN_NAME=corp",
+		"export OS_AUTH_TYPE=v3oidcpassword\n" + start + "export OS_AUTH_TOKEN=$token OS_AUTH_TYPE=token\nunset OS_USER_DOMAIN_NAME": "AUTH_TYPE=v3oidcpassword USERNAME=u USER_DOMAIN_NAME=corp",
+		"export OS_TOKEN=$(cat token) OS_AUTH_TYPE=token":                                                                            "AUTH_TYPE=token TOKEN?",
+	})
+}
+
+func TestOtherShells(t *testing.T) {
+	expect(t, map[string]string{
+		"set h k\nset -gx OS_A \"https://$h/v3\" # c\nset -x OS_B 'x y';\nset --export OS_C (id)\nset -x OS_D 1\nset -e OS_D\nread -xs OS_E":   "A=https://k/v3 B=x y C? E?",
+		"if test x\n  set -x OS_A 1\nend\nset -x OS_B 2 3\nset -x OS_C 'it\\'s'\nset -Ux OS_D 4":                                               "A?1 B? C? D=4",
+		"setenv OS_A \"x y\"\nsetenv OS_B ${OS_A}\nsetenv OS_C $<\nif ($?x) then\nsetenv OS_D 1\nendif\nsetenv OS_E 2\nsetenv OS_F \"$OS_A\"":  "A=x y B=x y C? D?1 E=2 F=x y",
+		"$h = 'k'\n$Env:os_a = \"$H/$env:OS_NONE\"\n$env:OS_B='it''s $x'\n$env:OS_C = Read-Host\nif ($x) {\n$env:OS_D = '1'\n}\n$env:OS_E = 3": "A=k/ B=it's $x C? D?1 E=3",
+		"<#\n$env:OS_A = '1'\n#>\n$env:OS_B = \"a`$b\"\n$env:OS_C = '1'\nRemove-Item Env:OS_C":                                                 "A?1 B?",
+		"@echo off\r\nset h=k\r\nSET OS_A=https://%H%/it's\r\nset \"OS_B=a&b\"\r\nset /p OS_C=Name: \r\nset OS_D=5%\r\nrem set OS_E=1":         "A=https://k/it's B=a&b C? D?",
+	})
+}
+
+func TestLimits(t *testing.T) {
+	for name, c := range map[string]struct {
+		script string
+		want   error
+	}{
+		"doubling":     {"A=x\n" + strings.Repeat("A=$A$A\n", 40) + "export OS_A=$A", errTooMuch},
+		"recursion":    {"export OS_A=1\nf() { f; f; }\nf", errTooMuch},
+		"nesting":      {"export OS_A=" + strings.Repeat("$(", 400_000), errTooMuch},
+		"a long chain": {"export OS_A=1" + strings.Repeat(" && x", 20_000), errTooMuch},
+		"a large file": {"export OS_A=1\n" + strings.Repeat("#\n", maxSize/2) + "export OS_A=2", errTooLarge},
+		"a long word":  {"export OS_A=" + strings.Repeat("x", maxSize-20), nil},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := Read(strings.NewReader(c.script))
+		if runtime.ReadMemStats(&after); !errors.Is(err, c.want) || after.TotalAlloc-before.TotalAlloc > 100<<20 {
+			t.Errorf("%s: got %v, having allocated %d MB", name, err, (after.TotalAlloc-before.TotalAlloc)>>20)
+		}
 	}
-	f.Fuzz(func(t *testing.T, script []byte) {
-		for _, v := range Parse(script).Variables {
-			if nameAt(v.Name) != v.Name || v.Line < 1 {
+}
+
+func FuzzRead(f *testing.F) {
+	for script := range plain {
+		f.Add(script)
+	}
+	f.Add("set -x OS_A 1")
+	f.Fuzz(func(t *testing.T, script string) {
+		parsed, _ := Read(strings.NewReader(script))
+		for _, v := range parsed.Variables {
+			if !strings.HasPrefix(v.Name, "OS_") || v.Line < 1 {
 				t.Fatalf("got %+v", v)
 			}
 		}

@@ -1,133 +1,141 @@
 package openrc
 
 import (
+	"slices"
 	"strings"
+
+	"mvdan.cc/sh/v3/syntax"
 )
 
-// A word is one word of a command, with its quotes removed and its variables filled in.
-type word struct {
-	text string
-	// isUnknown is true if only running the script could tell its text.
+// A text is a word with its quotes removed and its variables filled in.
+type text struct {
+	value string
+	// isUnknown is true if only running the script could tell. value then has just the part before the unknown.
 	isUnknown bool
+	// splits is true if, as a command's argument, it may become several words or none.
+	splits bool
 }
 
-// A scanner splits a script into simple commands, as a POSIX shell would.
-type scanner struct {
-	rest string
-	line int
-	// vars are those that the script has set so far.
-	vars map[string]Variable
-}
+func (t text) is(values ...string) bool { return !t.isUnknown && slices.Contains(values, t.value) }
 
-func (s *scanner) take(n int) string {
-	taken := s.rest[:min(n, len(s.rest))]
-	s.rest, s.line = s.rest[len(taken):], s.line+strings.Count(taken, "\n")
-	return taken
-}
-
-func (s *scanner) skip(prefix string) bool {
-	found := strings.HasPrefix(s.rest, prefix)
-	if found {
-		s.take(len(prefix))
+func (s *shell) join(parts ...text) (whole text) {
+	var b strings.Builder
+	for _, part := range parts {
+		if s.work += len(part.value); !whole.isUnknown && s.work <= maxWork {
+			b.WriteString(part.value)
+		}
+		whole.isUnknown, whole.splits = whole.isUnknown || part.isUnknown, whole.splits || part.splits
 	}
-	return found
+	whole.value = b.String()
+	return whole
 }
 
-// next returns the next word, or else the operator that ends the command. Both are empty at the end.
-func (s *scanner) next() (w *word, operator string) {
-	for s.skip(" ") || s.skip("\t") || s.skip("\u00a0") || s.skip("\\\n") {
-		continue
+// word expands one as an assignment does.
+func (s *shell) word(w *syntax.Word) text {
+	if w == nil {
+		return text{}
 	}
-	if strings.HasPrefix(s.rest, "#") {
-		comment, _, _ := strings.Cut(s.rest, "\n")
-		s.take(len(comment))
-	}
-	for _, operator := range []string{"&&", "||", "<<", "\n", ";", "|", "&", "(", ")"} {
-		if s.skip(operator) {
-			return nil, operator
+	return s.parts(w.Parts, false)
+}
+
+func (s *shell) argument(w *syntax.Word) text {
+	t := s.word(w)
+	t.isUnknown = t.isUnknown || t.splits
+	return t
+}
+
+func (s *shell) parts(parts []syntax.WordPart, inQuotes bool) text {
+	texts := make([]text, len(parts))
+	for i, part := range parts {
+		switch p := part.(type) {
+		case *syntax.Lit:
+			texts[i] = literal(p.Value, inQuotes, i == 0)
+		case *syntax.SglQuoted:
+			texts[i] = text{value: p.Value, isUnknown: inQuotes || p.Dollar && strings.Contains(p.Value, `\`)}
+		case *syntax.DblQuoted:
+			texts[i] = s.parts(p.Parts, true)
+		case *syntax.ParamExp:
+			t := s.parameter(p, inQuotes)
+			t.splits = !inQuotes && (t.isUnknown || t.value == "" || strings.ContainsAny(t.value, " \t\n*?["))
+			texts[i] = t
+		default: // a command's output, or arithmetic
+			s.runIf(maybe, func() answer { return s.visit(part) })
+			texts[i] = text{isUnknown: true, splits: !inQuotes}
 		}
 	}
-	if s.rest == "" {
-		return nil, ""
+	return s.join(texts...)
+}
+
+func literal(source string, inQuotes, isFirst bool) text {
+	var b strings.Builder
+	for i := 0; i < len(source); i++ {
+		if source[i] == '\\' && i+1 < len(source) && (!inQuotes || strings.IndexByte("$`\"\\", source[i+1]) >= 0) {
+			i++
+		}
+		b.WriteByte(source[i])
 	}
-	w = &word{}
-	for !s.endsWord(w) {
-		switch {
-		case s.skip("'"):
-			text, _, isClosed := strings.Cut(s.rest, "'")
-			s.take(len(text) + 1)
-			w.text, w.isUnknown = w.text+text, w.isUnknown || !isClosed
-		case s.skip(`"`):
-			for s.rest != "" && s.rest[0] != '"' {
-				s.readPart(w, true)
+	isHome := isFirst && strings.HasPrefix(source, "~") || strings.Contains(source, ":~")
+	return text{value: b.String(), isUnknown: !inQuotes && isHome, splits: !inQuotes && source != "[" && strings.ContainsAny(source, "*?[{")}
+}
+
+// ownValue takes an OS_* variable that the script has not set for empty. Any other may be inherited.
+func (s *shell) ownValue(name string) text {
+	v, isMentioned := s.vars[name]
+	isInherited := !v.isSet && (!strings.HasPrefix(name, "OS_") && (!isMentioned || v.exported != no) || len(s.includes) > 0)
+	if v.IsUnknown || isInherited {
+		return text{isUnknown: true}
+	}
+	return text{value: v.Value}
+}
+
+// parameter knows defaults, and the removal of a plain prefix or suffix.
+func (s *shell) parameter(p *syntax.ParamExp, inQuotes bool) text {
+	if p.Param == nil || p.Excl || p.Length || p.Index != nil || p.Slice != nil || p.Repl != nil || p.Names != 0 || isTooDeep() {
+		return text{isUnknown: true}
+	}
+	name := p.Param.Value
+	t := s.ownValue(name)
+	if p.Exp == nil {
+		return t
+	}
+	op := p.Exp.Op.String()
+	// Without a colon, an operator tells empty from unset, which osc does not always know.
+	isMissing := answerOf(t.value == "")
+	if t.isUnknown || t.value == "" && !strings.HasPrefix(op, ":") {
+		isMissing = maybe
+	}
+	operand := func(isUsed answer) (result text) {
+		s.runIf(isUsed, func() answer {
+			if p.Exp.Word != nil {
+				result = s.parts(p.Exp.Word.Parts, inQuotes)
 			}
-			w.isUnknown = !s.skip(`"`) || w.isUnknown
-		default:
-			s.readPart(w, false)
+			if strings.HasSuffix(op, "=") {
+				s.assign(name, result)
+			}
+			return yes
+		})
+		result.isUnknown = result.isUnknown || isUsed == maybe || strings.Contains(result.value, `\`)
+		return result
+	}
+	switch strings.TrimPrefix(op, ":") {
+	case "-", "=":
+		if fallback := operand(isMissing); isMissing != no {
+			return fallback
 		}
-	}
-	return w, ""
-}
-
-// endsWord also takes a no-break space after export, as text from a web page has it.
-func (s *scanner) endsWord(w *word) bool {
-	return s.rest == "" || strings.ContainsAny(s.rest[:1], " \t\n;|&()") || strings.HasPrefix(s.rest, "<<") || w.text == "export" && strings.HasPrefix(s.rest, "\u00a0")
-}
-
-// readPart reads one character, escape or expansion.
-func (s *scanner) readPart(w *word, inQuotes bool) {
-	switch {
-	case s.skip("\\\n"):
-	case len(s.rest) > 1 && s.rest[0] == '\\' && (!inQuotes || strings.ContainsAny(s.rest[1:2], "$`\"\\")):
-		w.text += s.take(2)[1:]
-	case s.skip("`"):
-		s.takeUntil('`', '`')
-		w.isUnknown = true
-	case s.skip("$("):
-		s.takeUntil('(', ')')
-		w.isUnknown = true
-	case s.skip("${"):
-		s.expand(w, s.takeUntil('{', '}'))
-	case len(s.rest) > 1 && s.rest[0] == '$' && nameAt(s.rest[1:]) != "":
-		s.expand(w, s.take(1 + len(nameAt(s.rest[1:])))[1:])
-	case len(s.rest) > 1 && s.rest[0] == '$' && (strings.ContainsAny(s.rest[1:2], "@*#?$!-") || s.rest[1] == '\'' && !inQuotes):
-		s.take(1)
-		w.isUnknown = true
-	default:
-		w.text += s.take(1)
-	}
-}
-
-func (s *scanner) takeUntil(opening, closing byte) string {
-	depth := 0
-	for i := range len(s.rest) {
-		switch c := s.rest[i]; {
-		case c == closing && depth == 0:
-			return s.take(i + 1)[:i]
-		case c == closing:
-			depth--
-		case c == opening:
-			depth++
+		return t
+	case "+":
+		if alternative := operand(isMissing.not()); isMissing != yes {
+			return alternative
 		}
+		return text{}
+	case "%", "%%", "#", "##":
+		affix := operand(yes)
+		if t.isUnknown || affix.isUnknown || strings.ContainsAny(affix.value, "*?[(") {
+			break
+		} else if op[0] == '%' {
+			return text{value: strings.TrimSuffix(t.value, affix.value)}
+		}
+		return text{value: strings.TrimPrefix(t.value, affix.value)}
 	}
-	return s.take(len(s.rest))
-}
-
-// expand knows $NAME, and a plain default as in ${NAME:-text}.
-func (s *scanner) expand(w *word, expression string) {
-	name := nameAt(expression)
-	v, isSet := s.vars[name]
-	fallback, hasFallback := strings.CutPrefix(strings.Replace(expression[len(name):], ":=", ":-", 1), ":-")
-	switch {
-	case isSet && (expression == name || hasFallback && (v.Value != "" || v.IsUnknown)):
-		w.text, w.isUnknown = w.text+v.Value, w.isUnknown || v.IsUnknown
-	case hasFallback && !strings.ContainsAny(fallback, "$`\\"):
-		w.text += strings.Trim(fallback, `"'`)
-	default:
-		w.isUnknown = true
-	}
-}
-
-func nameAt(text string) string {
-	return text[:len(text)-len(strings.TrimLeft(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_"))]
+	return text{isUnknown: true}
 }
