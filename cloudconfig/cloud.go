@@ -38,7 +38,7 @@ type Cloud struct {
 	Outdated []*Error
 
 	settings, nested map[string]Setting
-	generatedFile    string
+	outerRun         func() *Generated
 	local            *Cloud
 }
 

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 )
 
 // Options says where configuration is read from. The zero value reads the
@@ -33,8 +34,16 @@ type Config struct {
 	origin         Origin
 	// outsideWorkDir keeps a clouds-public.yaml there from being read.
 	outsideWorkDir bool
-	pinned         pinnedProject
-	files          []*file // in merging order
+	// outerRun reads the head of a hand-off's file once. It is nil if there is none.
+	outerRun func() *Generated
+	// public and folders keep what is read on demand, since a hand-off resolves every cloud.
+	public struct {
+		sync.Once
+		publicFile
+	}
+	folders sync.Map
+	pinned  pinnedProject
+	files   []*file // in merging order
 }
 
 // A Selection chooses one cloud of a [Config]. The zero value chooses OS_CLOUD,
@@ -73,11 +82,15 @@ func Load(opts Options) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.outerRun = headOf(c.origin.Generated)
 	return c, nil
 }
 
 func (c *Config) has(name string) bool {
-	return slices.ContainsFunc(c.files, func(f *file) bool { return valueOf(f.clouds, name) != nil })
+	return slices.ContainsFunc(c.files, func(f *file) bool {
+		_, has := f.cloudAt[name]
+		return has
+	})
 }
 
 // Names returns the sorted names of the clouds in the files.
@@ -138,7 +151,7 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 		return nil, err
 	}
 	merged.merge(own)
-	cloud := &Cloud{Name: name, FromEnv: fromEnv, Regions: merged.regionNames(), generatedFile: c.origin.Generated}
+	cloud := &Cloud{Name: name, FromEnv: fromEnv, Regions: merged.regionNames(), outerRun: c.outerRun}
 	if err := merged.chooseRegion(overrides, vars); err != nil {
 		return nil, err
 	}
@@ -202,7 +215,7 @@ func (c *Config) ownLayer(name string, fromEnv bool, vars *layer) (*layer, error
 	}
 	found := false
 	for _, f := range c.files {
-		l, err := f.cloudLayer(f.clouds, name)
+		l, err := f.cloudLayer(name)
 		if err != nil {
 			return nil, err
 		}

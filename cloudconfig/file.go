@@ -1,6 +1,7 @@
 package cloudconfig
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -25,7 +26,11 @@ type file struct {
 	lossy   bool // it held bytes that are not UTF-8
 	root    []entry
 	clouds  []entry
-	cache   *yaml.Node
+	// cloudAt has the position of each cloud, by name.
+	cloudAt map[string]int
+	// isHeadOnly is true if it is a generated file, whose clouds were not read.
+	isHeadOnly bool
+	cache      *yaml.Node
 }
 
 // An entry is one key of a mapping.
@@ -36,7 +41,10 @@ type entry struct {
 	repeated int // the line where the key stands again, if it does
 }
 
-func readFile(path string) (*file, error) {
+// readFile reads only the head of a file that osc generated, since osc goes on to the user's own.
+func readFile(path string) (*file, error) { return read(path, false) }
+
+func read(path string, whole bool) (*file, error) {
 	r, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -49,7 +57,16 @@ func readFile(path string) (*file, error) {
 	if abs, err := filepath.Abs(path); err == nil {
 		path = abs
 	}
-	return parseFile(path, data)
+	head, _, hasClouds := bytes.Cut(data, []byte("\nclouds:"))
+	if whole || !hasClouds || !bytes.HasPrefix(data, []byte("osc_generated:")) {
+		return parseFile(path, data)
+	}
+	f, err := parseFile(path, head)
+	if err != nil || f.generated() == nil {
+		return parseFile(path, data)
+	}
+	f.isHeadOnly = true
+	return f, nil
 }
 
 func parseFile(path string, data []byte) (*file, error) {
@@ -65,10 +82,19 @@ func parseFile(path string, data []byte) (*file, error) {
 		return nil, err
 	}
 	f.cache = valueOf(f.root, "cache")
-	if f.clouds, err = f.entries(valueOf(f.root, "clouds"), "clouds"); err != nil {
+	clouds, err := f.entries(valueOf(f.root, "clouds"), "clouds")
+	if err != nil {
 		return nil, err
 	}
+	f.setClouds(clouds)
 	return f, nil
+}
+
+func (f *file) setClouds(clouds []entry) {
+	f.clouds, f.cloudAt = clouds, make(map[string]int, len(clouds))
+	for i, cloud := range clouds {
+		f.cloudAt[cloud.key] = i
+	}
 }
 
 func (f *file) at(line int) string { return f.path + ":" + strconv.Itoa(line) }

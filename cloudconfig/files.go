@@ -106,6 +106,12 @@ func (c *Config) readOne(named, base string, dirs ...string) (err error) {
 	} else {
 		f, err = readFirst(candidates(base, slices.DeleteFunc(slices.Clone(dirs), isMissing)...))
 	}
+	if err == nil && f != nil && f.isHeadOnly && (f.unnamed || c.origin.Opaque) { // it is then read as any other
+		unnamed := f.unnamed
+		if f, err = read(f.path, true); err == nil {
+			f.unnamed = unnamed
+		}
+	}
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return &Error{Source: pathErr.Path, Message: pathErr.Err.Error()}
 	}

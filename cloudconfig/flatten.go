@@ -11,15 +11,15 @@ import (
 )
 
 // cloudLayer flattens the entry called name, or returns nil if there is none.
-func (f *file) cloudLayer(clouds []entry, name string) (*layer, error) {
-	i := slices.IndexFunc(clouds, func(e entry) bool { return e.key == name })
-	if i < 0 {
+func (f *file) cloudLayer(name string) (*layer, error) {
+	i, ok := f.cloudAt[name]
+	if !ok {
 		return nil, nil
 	}
-	if clouds[i].repeated != 0 {
-		return nil, f.duplicate(clouds[i])
+	if f.clouds[i].repeated != 0 {
+		return nil, f.duplicate(f.clouds[i])
 	}
-	return f.flatten(clouds[i].value, "a cloud")
+	return f.flatten(f.clouds[i].value, "a cloud")
 }
 
 func (f *file) flatten(n *yaml.Node, what string) (*layer, error) {

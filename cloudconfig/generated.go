@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"os"
 	"path/filepath"
+	"sync"
 )
 
 // Generated is osc's own plumbing: the key "osc_generated" at the top of a
@@ -46,13 +47,26 @@ func (c *Config) readBehind(g *Generated, folder string) error {
 // Front is osc's own plumbing. Under `osc run` or `exec`, it returns where to
 // ask for this cloud's tokens if the cache is off or a secret was withheld.
 func (c *Cloud) Front() (address, password string) {
-	if c.generatedFile == "" {
+	if c.outerRun == nil {
 		return "", ""
 	}
-	f, err := readFile(c.generatedFile)
-	if err != nil {
-		return "", "" // the run has ended
-	}
-	g := cmp.Or(f.generated(), &Generated{})
+	g := c.outerRun()
 	return g.Fronts[c.Name], g.Password
+}
+
+// headOf returns a function that gives a generated file's head for as long as the file exists.
+func headOf(path string) func() *Generated {
+	if path == "" {
+		return nil
+	}
+	head := sync.OnceValue(func() *Generated {
+		f, _ := readFile(path)
+		return cmp.Or(cmp.Or(f, &file{}).generated(), &Generated{})
+	})
+	return func() *Generated {
+		if !exists(path) { // the run has ended
+			return &Generated{}
+		}
+		return head()
+	}
 }

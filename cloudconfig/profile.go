@@ -53,31 +53,47 @@ func isURL(name string) bool {
 	return strings.HasPrefix(name, "https://") || strings.HasPrefix(name, "http://")
 }
 
-// findProfile looks in clouds-public.yaml, then in the built-in table.
-func (c *Config) findProfile(name string) (*layer, error) {
-	unknown := &ChoiceError{What: "profile", Given: name}
+// A publicFile is clouds-public.yaml, or why it cannot be read. Its profiles stand as its clouds.
+type publicFile struct {
+	*file
+	err error
+	// misplaced has the profiles that are under the wrong top-level key.
+	misplaced []entry
+}
+
+func (c *Config) readPublic() publicFile {
 	dirs := searchDirs(runtime.GOOS, c.env)
 	if c.outsideWorkDir {
 		dirs = dirs[1:]
 	}
 	f, err := readFirst(candidates("clouds-public", dirs...))
-	if err != nil {
-		return nil, err
+	if f == nil {
+		return publicFile{file: &file{}, err: err}
 	}
-	if f != nil {
-		profiles, err := f.entries(valueOf(f.root, "public-clouds"), "public-clouds")
-		if valueOf(f.clouds, name) != nil && len(profiles) == 0 {
-			err = &Error{Source: f.at(f.root[0].line), Message: `the top-level key of this file must be "public-clouds", not "clouds"`}
-		}
-		if err != nil {
-			return nil, err
-		}
-		if l, err := f.cloudLayer(profiles, name); l != nil || err != nil {
-			return l, err
-		}
-		for _, p := range profiles {
-			unknown.Choices = append(unknown.Choices, p.key)
-		}
+	public := publicFile{file: f, misplaced: f.clouds}
+	profiles, err := f.entries(valueOf(f.root, "public-clouds"), "public-clouds")
+	if f.setClouds(profiles); len(profiles) > 0 {
+		public.misplaced = nil
+	}
+	public.err = err
+	return public
+}
+
+// findProfile looks in clouds-public.yaml, then in the built-in table.
+func (c *Config) findProfile(name string) (*layer, error) {
+	c.public.Do(func() { c.public.publicFile = c.readPublic() })
+	f := c.public.publicFile
+	if valueOf(f.misplaced, name) != nil {
+		return nil, &Error{Source: f.at(f.root[0].line), Message: `the top-level key of this file must be "public-clouds", not "clouds"`}
+	} else if f.err != nil {
+		return nil, f.err
+	}
+	if l, err := f.cloudLayer(name); l != nil || err != nil {
+		return l, err
+	}
+	unknown := &ChoiceError{What: "profile", Given: name}
+	for _, p := range f.clouds {
+		unknown.Choices = append(unknown.Choices, p.key)
 	}
 	for _, v := range vendors {
 		if v.name == name {

@@ -1,11 +1,13 @@
 package cloudconfig
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
+	"sync"
 )
 
 // destinationKeys are the addresses, beside auth_url, that a secret may be sent to.
@@ -19,14 +21,17 @@ func (c *Config) checkWorkDirFile(ctx context.Context, cloud *Cloud, sel Selecti
 	if workDirFile == nil {
 		return nil
 	}
-	checked := map[string]bool{filepath.Dir(workDirFile.path): true}
+	checked := map[string]bool{realPath(filepath.Dir(workDirFile.path)): true}
 	for _, secret := range cloud.Settings() {
-		if secret.file == nil || !mayBeSecret(secret) || checked[filepath.Dir(secret.file.path)] {
+		if secret.file == nil || !mayBeSecret(secret) {
 			continue
 		}
-		dir := filepath.Dir(secret.file.path)
-		checked[dir] = true
-		homes := c.cloudsFromFolder(ctx, dir, cloud.Name, sel)
+		var homes []*Cloud
+		for _, dir := range c.foldersOf(secret.file) {
+			if !checked[dir] {
+				checked[dir], homes = true, append(homes, c.cloudsFromFolder(ctx, dir, cloud.Name, sel)...)
+			}
+		}
 		if len(homes) == 0 || slices.ContainsFunc(homes, func(home *Cloud) bool { return sendsToSameServers(cloud, home) }) {
 			continue
 		}
@@ -38,6 +43,33 @@ func (c *Config) checkWorkDirFile(ctx context.Context, cloud *Cloud, sel Selecti
 		}
 	}
 	return nil
+}
+
+func realPath(path string) string {
+	resolved, _ := filepath.EvalSymlinks(path)
+	return cmp.Or(resolved, path)
+}
+
+// foldersOf returns where a file is said to be, where it really is, and each usual folder that links to it too.
+func (c *Config) foldersOf(f *file) []string {
+	return remembered(&c.folders, f, func() []string {
+		target := realPath(f.path)
+		dirs := []string{realPath(filepath.Dir(f.path)), filepath.Dir(target)}
+		for _, place := range c.Places() {
+			if realPath(place) == target {
+				dirs = append(dirs, realPath(filepath.Dir(place)))
+			}
+		}
+		return dirs
+	})
+}
+
+func remembered[T any](memory *sync.Map, key any, find func() T) T {
+	value, ok := memory.Load(key)
+	if !ok {
+		value, _ = memory.LoadOrStore(key, find())
+	}
+	return value.(T)
 }
 
 // workDirFileOf returns the file from the working directory that most likely chose the cloud's server, or nil.
@@ -61,12 +93,18 @@ func mayBeSecret(s Setting) bool {
 
 // cloudsFromFolder resolves a cloud, in each of its regions, from one folder's files and those that the user named.
 func (c *Config) cloudsFromFolder(ctx context.Context, dir, name string, sel Selection) []*Cloud {
-	home := &Config{env: maps.Clone(c.env), outsideWorkDir: true}
-	delete(home.env, "OS_AUTH_URL")
-	if home.readListed(dir) != nil {
+	home := remembered(&c.folders, dir, func() *Config {
+		home := &Config{env: maps.Clone(c.env), outsideWorkDir: true}
+		delete(home.env, "OS_AUTH_URL")
+		if home.readListed(dir) != nil {
+			return &Config{}
+		}
+		home.files = append(home.files, slices.DeleteFunc(slices.Clone(c.files), func(f *file) bool { return f.unnamed })...)
+		return home
+	})
+	if !home.has(name) {
 		return nil
 	}
-	home.files = append(home.files, slices.DeleteFunc(slices.Clone(c.files), func(f *file) bool { return f.unnamed })...)
 	first, err := home.Cloud(ctx, Selection{Name: name, Profiles: sel.Profiles, Offline: sel.Offline})
 	if err != nil {
 		return nil

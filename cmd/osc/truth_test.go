@@ -161,6 +161,16 @@ func TestWorkingDirectoryCannotTakeASecret(t *testing.T) {
 			}
 		})
 	}
+	u.step("a link", func(t *testing.T, u *user) {
+		u.secure("alice: {auth: {password: alice-pw}}")
+		u.write("clone/clouds.yaml", theirs)
+		before := len(thief.requests())
+		u.sh("cd clone; ln -s ../.config/openstack/secure.yaml; osc auth token").exits(2, "another server")
+		// The user's own file is a link too, to a folder with no clouds.yaml.
+		u.sh("mkdir dotfiles; mv .config/openstack/secure.yaml dotfiles; ln -s ~/dotfiles/secure.yaml .config/openstack; cd clone; osc auth token").exits(2, "another server")
+		u.sh("cd clone; ln -sf ../.config/openstack/clouds.yaml; osc auth token; rm secure.yaml; echo '"+theirs+"' >secure.yaml; osc auth token --renew").exits(2, "another server")
+		equal(t, "requests at their server", len(thief.requests()), before)
+	})
 	u.step("no conflict", func(_ *testing.T, u *user) {
 		u.secure("alice: {auth: {password: alice-pw}}", "local: {auth: {password: dora-pw}}")
 		u.write("fine/clouds.yaml", `clouds: {alice: {auth: {auth_url: "`+u.url+`", username: alice, project_name: beta}}, local: {auth: {auth_url: "`+u.url+`", username: dora}}}`)

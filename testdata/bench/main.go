@@ -31,6 +31,7 @@ func main() {
 	fmt.Println("| Case | Target | Measured | | Medians |\n|---|---|---|---|---|")
 	b.hits()
 	b.manyClouds()
+	b.growth()
 	b.coldLogin()
 	b.parallelRescopes()
 	b.imageList()

@@ -65,12 +65,7 @@ func (d Dir) choices() []handoff.Choice {
 type lastFile struct {
 	Generated cloudconfig.Generated `yaml:"osc_generated"`
 	Folders   []string              `yaml:"osc_folders"`
-	Clouds    map[string]struct {
-		Auth struct {
-			URL      string `yaml:"auth_url"`
-			Password string
-		}
-	}
+	Clouds    yaml.Node             // decoding them all would take quadratic time
 }
 
 func (d Dir) lastFile() (f lastFile, err error) {
@@ -85,12 +80,15 @@ func (d Dir) lastAddress(sources Sources) front.Address {
 	named.Set(environ.ConfigFile, f.Generated.ConfigFile)
 	named.Set(environ.SecureFile, f.Generated.SecureFile)
 	named.Set(environ.ConfigPath, f.Generated.ConfigPath)
-	for _, cloud := range f.Clouds {
-		if u, err := url.Parse(cloud.Auth.URL); err == nil && cloud.Auth.Password != "" && (Sources{named, f.Folders}).Same(sources) {
-			return front.Address{Host: u.Host, Password: cloud.Auth.Password}
-		}
+	var first struct{ Auth map[string]string }
+	if len(f.Clouds.Content) < 2 || f.Clouds.Content[1].Decode(&first) != nil || !(Sources{named, f.Folders}).Same(sources) {
+		return front.Address{}
 	}
-	return front.Address{}
+	u, err := url.Parse(first.Auth["auth_url"])
+	if err != nil || first.Auth["password"] == "" {
+		return front.Address{}
+	}
+	return front.Address{Host: u.Host, Password: first.Auth["password"]}
 }
 
 // retire takes the clouds out of a dead agent's files.

@@ -191,8 +191,8 @@ func (add *addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, err
 	if err != nil {
 		return nil, nil, err
 	}
-	if slices.ContainsFunc(session.Methods()[0].Fields, func(f auth.Field) bool { return f.Secret && f.Identity }) {
-		return nil, nil, usageError{message: "these settings log in with a token, which expires, so they are not added"}
+	if err := add.refuseToken(session); err != nil {
+		return nil, nil, err
 	}
 	req := auth.Request{Renew: true} // a cached token would not show that the secret is right
 	if !hasOneProject(session) && (add.flags.pick || cloud.Scope == cloudconfig.Scope{} && add.terminal.CanPrompt()) {
@@ -205,7 +205,17 @@ func (add *addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, err
 	if errors.Is(err, auth.ErrNeedsPerson) {
 		err = &auth.Error{Kind: auth.ErrNeedsPerson, Message: err.Error(), Hint: "nothing was written; run this at a terminal, or give it with --auth-helper-cmd"}
 	}
-	return session, token, err
+	return session, token, cmp.Or(err, add.refuseToken(session)) // it may have been typed since
+}
+
+// refuseToken lets a token pass only if it comes from the helper, which can give a new one.
+func (add *addition) refuseToken(session *auth.Session) error {
+	for _, f := range session.Methods()[0].Fields {
+		if f.Secret && f.Identity && (add.settings[f.Name] != "" || add.helperCommand() == "") {
+			return usageError{"these settings log in with a token, which expires, so they are not added", "leave the token out, and have --auth-helper-cmd give it"}
+		}
+	}
+	return nil
 }
 
 // checkedCloud checks the server as doctor does, and lets the person name an authority that is missing.

@@ -24,8 +24,8 @@ func (add *addition) write(ctx context.Context, session *auth.Session, t *auth.T
 		}
 		settings["region_name"] = regions[i]
 	}
-	entry := cloudsfile.Entry(settings)
-	if err := cloudsfile.Add(add.path, add.cloudName, entry, add.replace); err != nil {
+	entry := cloudsfile.Entry(settings, session.Methods()[0])
+	if err := cloudsfile.Add(ctx, add.path, add.cloudName, entry, add.replace); err != nil {
 		_ = output.WriteYAML(output.ForTerminal(add.Stdout), cloudsfile.Document(add.cloudName, entry))
 		return &auth.Error{Message: fmt.Sprintf("%s was not changed: %v", add.path, err), Hint: "the cloud is printed above, to add by hand"}
 	}
@@ -45,23 +45,27 @@ func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 		prefix = "remote_"
 	}
 	for _, s := range cloud.Settings() {
-		if _, isGiven := settings[s.Key]; isGiven || strings.HasPrefix(s.Source, "--") || s.Assumed && strings.HasPrefix(s.Key, "user_domain") {
+		if _, isGiven := settings[s.Key]; isGiven || strings.HasPrefix(s.Source, "--") || strings.HasPrefix(s.Key, "user_domain") {
 			settings[s.Key] = s.Value
 		}
 	}
 	dropScope := t.Project.ID != "" && t.TrustID == "" || hasOneProject(session)
 	maps.DeleteFunc(settings, func(key, value string) bool {
-		return value == "" || !add.keys.IsPlain(key) || cloudconfig.IsKeyText(value) || strings.HasPrefix(key, "cache.") ||
+		return value == "" || !add.keys.IsPlain(key) || cloudconfig.IsKeyText(value) || strings.HasPrefix(key, "cache.") || isUnused(key, method) ||
 			slices.Contains([]string{"verify", "insecure", "unscoped"}, key) || dropScope && strings.HasPrefix(key, prefix) && isScopeKey(key[len(prefix):])
 	})
-	// The project is written by name. An id would win over a project name that a tool is given.
 	if dropScope && !hasOneProject(session) {
 		settings[prefix+"project_name"], settings[prefix+"project_domain_name"] = t.Project.Name, t.Project.Domain.Name
+		// An id wins over a project name that a tool is given, so it is written only if it was given. It outlasts a renaming.
+		if session.Cloud().Scope.Project.ID == t.Project.ID {
+			settings[prefix+"project_id"] = t.Project.ID
+		}
 	}
-	if settings["username"] != "" && settings["user_domain_id"]+settings["user_domain_name"] == "" && (t.Provider == "" || prefix != "") {
+	if settings["username"] != "" && settings["user_domain_id"]+settings["user_domain_name"] == "" && !isUnused("user_domain_id", method) {
 		settings["user_domain_id"] = "default"
 	}
-	if settings["auth_type"] == "" && !method.Answers("password") {
+	// Python knows a method only by this name.
+	if given := settings["auth_type"]; given == "" && !method.Answers("password") || method.Answers(given) && isBuiltin(method) && given != "password" {
 		settings["auth_type"] = "v3" + method.Name
 	}
 	if settings["auth_url"] != "" {
@@ -76,6 +80,18 @@ func (add *addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 		}
 	}
 	return settings
+}
+
+// isUnused reports whether a key means nothing to a method. Python's plugin for it would crash on such a key.
+func isUnused(key string, method auth.Method) bool {
+	has := func(m auth.Method) bool {
+		return slices.ContainsFunc(m.Fields, func(f auth.Field) bool { return f.Name == key })
+	}
+	return strings.HasPrefix(key, "default_domain") || !has(method) && slices.ContainsFunc(builtinMethods(), has)
+}
+
+func isBuiltin(method auth.Method) bool {
+	return slices.ContainsFunc(builtinMethods(), func(m auth.Method) bool { return m.Name == method.Name })
 }
 
 func regionsOf(t *auth.Token) (regions []string) {
@@ -101,10 +117,21 @@ func (add *addition) storeSecrets(ctx context.Context, session *auth.Session) er
 			}
 		}
 		if !agreed {
-			add.notifyf("the %s was not stored, so the next login asks for it", label)
+			add.notifyf("the %s was not stored, so the next login %s", label, add.withoutSecret(secret.Question.Field))
 		} else if err := secret.Set(ctx, add.settings[key]); err != nil {
 			return fmt.Errorf("the %s was not stored: %w", label, err)
 		}
 	}
 	return nil
+}
+
+// withoutSecret says what a login does about a secret that is stored nowhere.
+func (add *addition) withoutSecret(f auth.Field) string {
+	switch {
+	case f.Required:
+		return "asks for it"
+	case f.Name == "totp_seed":
+		return "asks for a code"
+	}
+	return fmt.Sprintf("goes without it; `%s --os-cloud %s secret set %s` stores it", add.name, quoteIfNeeded(add.cloudName), f.Name)
 }

@@ -3,10 +3,11 @@ package cloudsfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
-	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -34,6 +35,9 @@ func withCloud(path string, data []byte, name string, entry *yaml.Node) ([]byte,
 	if strings.Contains(text, "\r\n") {
 		d.newline = "\r\n"
 	}
+	if d.openEmpty(root, strings.HasSuffix(path, ".json")) {
+		return withCloud(path, slices.Concat(mark, []byte(strings.Join(d.lines, ""))), name, entry)
+	}
 	if err := d.put(root, name, entry); err != nil {
 		return nil, err
 	}
@@ -47,6 +51,26 @@ func withCloud(path string, data []byte, name string, entry *yaml.Node) ([]byte,
 type document struct {
 	lines   []string // each with its line break
 	newline string
+}
+
+// openEmpty rewrites a "clouds" that is spelt out as empty, so that a cloud can go in. It reports whether it did.
+func (d *document) openEmpty(root *yaml.Node, isJSON bool) bool {
+	key, clouds := find(root, "clouds")
+	text := strings.Join(d.lines, "")
+	inBraces := strings.HasPrefix(strings.TrimSpace(text), "{")
+	var edited string
+	switch {
+	case isJSON && strings.TrimSpace(text) == "", strings.TrimSpace(text) == "{}":
+		edited = `{"clouds": {}}` + d.newline
+	case key == nil || len(clouds.Content) > 0:
+		return false
+	case inBraces:
+		edited = regexp.MustCompile(`(clouds"?\s*:\s*)null\b`).ReplaceAllString(text, "$1{}")
+	default:
+		edited = regexp.MustCompile(`(?m)^(["']?clouds["']?[ \t]*:)\s*(\{\s*\}|~|null|Null|NULL)([ \t]+#.*|[ \t]*\r?)$`).ReplaceAllString(text, "$1$3")
+	}
+	d.lines = slices.Collect(strings.Lines(edited))
+	return edited != text
 }
 
 func (d *document) put(root *yaml.Node, name string, entry *yaml.Node) error {
@@ -145,10 +169,28 @@ func plain(n *yaml.Node) (value map[string]any) {
 func isOnlyChange(before, after *yaml.Node, name string, entry *yaml.Node) bool {
 	_, oldClouds := find(before, "clouds")
 	_, newClouds := find(after, "clouds")
-	wanted, oldRest, newRest := plain(oldClouds), plain(before), plain(after)
-	maps.Copy(wanted, plain(mapping(name, entry)))
-	_, parses := newRest["clouds"]
-	delete(oldRest, "clouds")
-	delete(newRest, "clouds")
-	return parses && reflect.DeepEqual(oldRest, newRest) && reflect.DeepEqual(wanted, plain(newClouds))
+	_, added := find(newClouds, name)
+	return added != nil && reflect.DeepEqual(plain(entry), plain(added)) &&
+		sameNodes(without(before, "clouds"), without(after, "clouds")) && sameNodes(without(oldClouds, name), without(newClouds, name))
+}
+
+// without returns the keys and values of a mapping, less one pair.
+func without(n *yaml.Node, name string) (rest []*yaml.Node) {
+	for n != nil && n.Alias != nil {
+		n = n.Alias
+	}
+	for i := 0; n != nil && i+1 < len(n.Content); i += 2 {
+		if n.Content[i].Value != name {
+			rest = append(rest, n.Content[i], n.Content[i+1])
+		}
+	}
+	return rest
+}
+
+// sameNodes follows aliases. Decoding the nodes would do too, but takes quadratic time in the keys of a mapping.
+func sameNodes(a, b []*yaml.Node) bool {
+	return slices.EqualFunc(a, b, func(x, y *yaml.Node) bool {
+		x, y = cmp.Or(x.Alias, x), cmp.Or(y.Alias, y)
+		return x.Kind == y.Kind && x.Tag == y.Tag && x.Value == y.Value && sameNodes(x.Content, y.Content)
+	})
 }

@@ -21,7 +21,7 @@ type File struct {
 	// Choice and Folders are set only in the agent's files.
 	Choice  *Choice           `yaml:"osc_choice,omitempty"`
 	Folders []string          `yaml:"osc_folders,omitempty"`
-	Clouds  map[string]*entry `yaml:"clouds"`
+	Clouds  map[string]*entry `yaml:"-"`
 	Others  settings          `yaml:",inline"`
 }
 
@@ -35,11 +35,28 @@ type Choice struct {
 	ProjectDomain string `json:"project_domain" yaml:"project_domain"`
 }
 
-// Bytes returns the file as YAML.
+// Bytes returns the file as YAML. The clouds come last, since osc reads only what is before them.
+// Each is encoded by itself, which takes far less memory.
 func (f File) Bytes() ([]byte, error) {
-	var data bytes.Buffer
-	err := output.WriteYAML(&data, f)
-	return data.Bytes(), err
+	var data, cloud bytes.Buffer
+	if err := output.WriteYAML(&data, f); err != nil {
+		return nil, err
+	}
+	if data.WriteString("clouds:"); len(f.Clouds) == 0 {
+		data.WriteString(" {}")
+	}
+	data.WriteString("\n")
+	for _, name := range slices.Sorted(maps.Keys(f.Clouds)) {
+		cloud.Reset()
+		if err := output.WriteYAML(&cloud, map[string]*entry{name: f.Clouds[name]}); err != nil {
+			return nil, err
+		}
+		for line := range bytes.Lines(cloud.Bytes()) {
+			data.WriteString("  ")
+			data.Write(line)
+		}
+	}
+	return data.Bytes(), nil
 }
 
 // An entry is a cloud, or the values of one of its regions.
