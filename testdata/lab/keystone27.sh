@@ -35,6 +35,6 @@ keystone27_up() (
   keystone_setup 26 >setup.log 2>&1 || { cat setup.log >&2; exit 1; }
   chown -R www-data: "$lab"
   keystone27_apache >apache.conf
-  "${debian13[@]}" /usr/sbin/apache2 -f "$lab/apache.conf" -k start </dev/null >>error.log 2>&1
+  "${debian13[@]}" /usr/sbin/apache2 -f "$lab/apache.conf" -k start </dev/null >>error.log 2>&1 || { cat error.log >&2; exit 1; }
   keystone_seed 26
 )
