@@ -5,8 +5,10 @@ package main_test
 import (
 	"fmt"
 	"net/http"
+	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 )
@@ -68,13 +70,57 @@ func TestEachProjectGoesOnAfterAFailure(t *testing.T) {
 	term.wait().ok()
 }
 
-func TestEachProjectStopsAtASignal(t *testing.T) {
+func TestEachProjectRefusesWhatCannotBeRight(t *testing.T) {
 	u := newUser(t, standIn(t))
-	p := u.command("osc", "run", "--each-project", "--parallel", "1", "--", "sh", "-c", "echo >>begun; exec sleep 60")
-	u.write("begun", "")
-	p.start()
-	eventually(func() bool { return read(t, u.path("begun")) != "" })
-	check(t, p.Process.Signal(syscall.SIGTERM))
-	p.wait().exits(130)
-	equal(t, "projects begun", strings.Count(read(t, u.path("begun")), "\n"), 1)
+	u.sh("echo body | osc api identity /x --each-project --yes --body @-").exits(2, "from a pipe").sent()
+	u.write("env", "")
+	p := u.begin("run --each-project=beta -- sh -c", "echo $OS_AUTH_URL $OS_PASSWORD >env; until [ -e end ]; do sleep 0.05; done")
+	equal(t, "it has begun", eventually(func() bool { return read(t, u.path("env")) != "" }), true)
+	front := strings.Fields(read(t, u.path("env")))
+	u.post(front[0], passwordOf("alice", front[1]), projectScope("gamma"), 401).prints("limited to project")
+	u.write("end", "")
+	p.wait().ok()
+}
+
+func TestEachProjectTidiesUpHoweverItEnds(t *testing.T) {
+	for name, signal := range map[string]syscall.Signal{"TERM": syscall.SIGTERM, "INT": syscall.SIGINT, "HUP": syscall.SIGHUP, "QUIT": syscall.SIGQUIT, "a closed pipe": 0} {
+		t.Run(name, func(t *testing.T) {
+			u := newUser(t, standIn(t))
+			u.write("started", "")
+			p := u.command("osc", "run", "--each-project", "--parallel", "1", "--", "sh", "-c", `[ $OS_PROJECT_NAME = alpha ] || { sleep 60 & echo $! >>started; wait; }`)
+			reader, writer, err := os.Pipe()
+			check(t, err)
+			p.Stdout = writer
+			p.start()
+			equal(t, "the third has begun", eventually(func() bool { return strings.HasSuffix(read(t, u.path("started")), "\n") }), true)
+			code := 141
+			if signal == 0 {
+				check(t, reader.Close())
+			} else {
+				code = 130
+				check(t, p.Process.Signal(signal))
+			}
+			p.wait().exits(code, "done in 2 of 4", "outcome unknown in 1 of 4 projects: beta", "not begun in 1 of 4 projects: gamma")
+			_, _ = reader.Close(), writer.Close()
+			equal(t, "what is left behind", u.sh(`ls -A "$TMPDIR"; grep -s 'State:.S' /proc/$(cat started)/status || true`).ok().stdout, "")
+		})
+	}
+}
+
+func TestInterruptedCallsAreAccountedFor(t *testing.T) {
+	u := newUser(t, standIn(t))
+	var calls atomic.Int32
+	u.service("compute", func(w http.ResponseWriter, r *http.Request) {
+		switch calls.Add(1) {
+		case 2:
+			panic(http.ErrAbortHandler)
+		case 3:
+			<-r.Context().Done()
+		}
+		w.WriteHeader(http.StatusNoContent)
+	})
+	p := u.begin("api compute /x -m DELETE --each-project --yes --parallel 1")
+	equal(t, "the third has begun", eventually(func() bool { return calls.Load() == 3 }), true)
+	check(t, p.Process.Signal(syscall.SIGINT))
+	p.wait().exits(130, "done in 1 of 4", "outcome unknown in 2 of 4", "not begun in 1 of 4 projects: gamma").prints(`"status":204`).hides("]")
 }

@@ -1,4 +1,4 @@
-//go:build unix
+//go:build linux
 
 package main_test
 
@@ -16,7 +16,7 @@ import (
 func (u *user) pages(replies map[string]string) {
 	u.service("compute", func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
-		reply, ok := replies[r.URL.RawQuery]
+		reply, ok := replies[r.URL.RawQuery[strings.LastIndex(r.URL.RawQuery, "&")+1:]] // a link's query is added to the first
 		if !ok {
 			w.WriteHeader(http.StatusInternalServerError)
 		}
@@ -34,7 +34,7 @@ func TestPaginate(t *testing.T) {
 		"path":   `{"things":[{"id":1}],"next":"/other/prefix?last","total":2}`,
 		"last":   `{"things":[{"id":2}],"links":{"next":null},"total":2}`,
 		"loop":   `{"things":[{"id":1}],"next":"URL?back"}`, "back": `{"things":[],"next":"URL?loop"}`,
-		"abroad": `{"things":[{"id":1}],"next":"` + abroad + `"}`,
+		"abroad": `{"things":[{"id":1}],"next":"` + abroad + `?last"}`,
 		"broken": `{"things":[{"id":1}],"next":"URL?missing"}`,
 		"cut":    `{"things":[{"id":1}`,
 	})
@@ -42,7 +42,7 @@ func TestPaginate(t *testing.T) {
 		equal(t, kind, u.sh("osc api compute /x?"+kind+" --paginate | jq -c .").ok().line(), `{"things":[{"id":1},{"id":2}],"total":2}`)
 	}
 	u.osc("api compute /x?loop --paginate").exits(1, "read before").hides("]")
-	u.osc("api compute /x?abroad --paginate").exits(2, "not in the catalog")
+	u.osc("api compute /x?abroad --paginate").ok().prints(`{"id":2}`)
 	u.osc("api compute /x?broken --paginate --fields id -o json").exits(5, "500").hides("]")
 	u.osc("api compute /x?cut --fields id").exits(1, "not whole JSON")
 	u.osc("api compute /x --paginate -m DELETE").exits(2, "only for GET")
@@ -53,7 +53,7 @@ func TestFieldsAndYAML(t *testing.T) {
 	u := newUser(t, standIn(t))
 	u.pages(map[string]string{
 		"list": `{"servers":[{"name":"a\u001b[2J","flavor":{"id":"m1"},"size":12345678901234567890},{"name":"no"}]}`,
-		"one":  `{"id":"i","tags":["x"]}`, "none": `{"servers":[]}`,
+		"one":  `{"id":"i","tags":["x"]}`, "none": `{"servers":[]}`, "nothing": "",
 	})
 	for args, want := range map[string]string{
 		"list --fields flavor.id,name":    "FLAVOR.ID  NAME\nm1         a\\u001b[2J\n           no\n",
@@ -65,6 +65,9 @@ func TestFieldsAndYAML(t *testing.T) {
 		"none --paginate -o yaml":         "servers: []\n",
 	} {
 		equal(t, args, u.osc("api compute /x?"+args).ok().quiet().stdout, want)
+	}
+	for args, message := range map[string]string{"none --fields id": "the list is empty", "none --fields id --each-project": "the list is empty", "nothing": "200 OK, with an empty body"} {
+		u.terminal("xterm", "sh", "-c", "osc api compute /x?"+args+" >/dev/tty").start().wait().ok(message)
 	}
 	u.osc("api compute /x?list --fields title").ok(`no item has the field "title"`, "flavor, name, size")
 }

@@ -5,6 +5,7 @@ package main_test
 import (
 	"crypto/rand"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -36,7 +37,9 @@ func TestAResourcesLifeInEachService(t *testing.T) {
 					ids = append(ids, u.sh(api+" --body '"+strings.ReplaceAll(r.create, "NAME", fmt.Sprint(prefix, i))+"'").ok().field(r.id))
 				}
 				listed := func(options string) int {
-					return strings.Count(u.sh(api+r.query+" "+options).ok().quiet().stdout, prefix)
+					result := u.sh(api + r.query + " " + options).ok()
+					equal(t, "it warns", strings.Contains(result.stderr, "add --paginate"), r.query != "" && !strings.Contains(options, "--paginate"))
+					return strings.Count(result.stdout, prefix)
 				}
 				equal(t, "rows", listed("--paginate --fields name"), 5)
 				equal(t, "merged", listed("--paginate | jq '."+r.collection[1:]+"[].name'"), 5)
@@ -107,5 +110,37 @@ func TestUnrestrictedCredentialMakesAnother(t *testing.T) {
 	u := newUser(t, lab(t)).newcomer()
 	for flag, code := range map[string]int{"": 3, "--unrestricted": 0} {
 		u.sh(fmt.Sprintf("osc appcred create c%d %s >c.yaml; OS_CLOUD=c%[1]d osc --os-client-config-file c.yaml appcred create d%[1]d", code, flag)).exits(code)
+	}
+}
+
+func TestFilteredListsAreOpenstacksdks(t *testing.T) {
+	u, tag := newUser(t, lab(t)).cloud("admin"), "t"+rand.Text()[:6]
+	u.osc("api object-store /" + tag + " -m PUT").ok()
+	for i := range 9 {
+		name, kind := fmt.Sprint(tag, i), []string{tag, "other"}[i%2]
+		u.osc(`api image /images --body {"name":"` + name + `","tags":["` + kind + `"]}`).ok()
+		u.osc(`api network /networks --body {"network":{"name":"` + name + `","description":"` + kind + `"}}`).ok()
+		flavor := u.osc(fmt.Sprintf(`api compute /flavors --body {"flavor":{"name":%q,"ram":1,"vcpus":1,"disk":%d}}`, name, 999-i%2)).ok().field("flavor.id")
+		defer u.osc("api compute -m DELETE /flavors/" + flavor)
+		u.osc("api object-store /" + tag + "/" + kind + name + " -m PUT --body x").ok()
+	}
+	// Keystone 27 cuts each list to two here, and under a prefix its link is wrong.
+	keystone := newUser(t, lab27(t)).cloud("admin").newClients()
+	keystone.secure("admin: {identity_endpoint_override: 'http://127.0.0.1:26001/identity/v3'}")
+	for _, c := range []struct {
+		*user
+		api, sdk string
+	}{
+		{u, "image '/images?limit=2&tag=" + tag + "'", "image.images(limit=2, tag='" + tag + "')"},
+		{u, "network '/networks?limit=2&description=" + tag + "'", "network.networks(limit=2, description='" + tag + "')"},
+		{u, "compute '/flavors/detail?limit=2&minDisk=999'", "compute.flavors(limit=2, min_disk=999)"},
+		{u, "object-store '/" + tag + "?limit=2&prefix=" + tag + "'", "object_store.objects('" + tag + "', limit=2, prefix='" + tag + "')"},
+		{keystone, "identity '/projects?domain_id=default'", "identity.projects(domain_id='default')"},
+	} {
+		ours := lines(c.sh("osc api " + c.api + " --paginate --fields name").ok().quiet().stdout)[1:]
+		// With no secure.yaml, openstacksdk asks the Keystone that has no limit.
+		theirs := lines(c.sh(`OS_CLIENT_SECURE_FILE=/dev/null /usr/bin/python3 -c "import openstack; [print(x.name) for x in openstack.connect().` + c.sdk + `]"`).ok().stdout)
+		equal(t, c.api, fmt.Sprint(slices.Sorted(slices.Values(ours))), fmt.Sprint(slices.Sorted(slices.Values(theirs))))
+		equal(t, "it has several pages", len(ours) >= 5, true)
 	}
 }

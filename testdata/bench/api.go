@@ -2,10 +2,12 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/osc/osc/testdata/standin"
@@ -57,4 +59,23 @@ func (b *bench) eachProject() {
 	cold, warm := b.afterLogin(func() { b.run(each) }), b.compare(5, 1, each)[0]
 	atMost("`api --each-project`, 40 projects from one login, against a round trip", 16, cold, roundTrip.Seconds())
 	atMost("the same with the scopes cached", 8, warm, roundTrip.Seconds())
+}
+
+func (b *bench) manyLargeReplies() {
+	k := b.distantCloud(500)
+	defer k.Close()
+	reply := `{"servers":[{"name":"` + strings.Repeat("x", 2_000_000) + `"}]}`
+	var first sync.Once
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		var wait time.Duration
+		first.Do(func() { wait = 10 * time.Second })
+		time.Sleep(wait)
+		w.Header().Set("Content-Type", "application/json")
+		_, _ = io.WriteString(w, reply)
+	}))
+	defer service.Close()
+	k.Set(func(s *standin.Settings) {
+		s.Delay, s.Services = 0, map[string]string{"compute": service.URL + "/v2.1"}
+	})
+	b.memory("`api --each-project`, 500 replies of 2 MB with the first slow, peak memory", 100, distant+"osc api compute /servers --each-project=p*")
 }

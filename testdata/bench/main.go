@@ -36,6 +36,7 @@ func main() {
 	b.parallelRescopes()
 	b.imageList()
 	b.eachProject()
+	b.manyLargeReplies()
 	b.longLists()
 	b.agent()
 	b.transfers()

@@ -33,7 +33,17 @@ func Run(ctx context.Context, argv, environ []string, handOver func()) (int, err
 	cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = environ, os.Stdin, os.Stdout, os.Stderr
 	signals := catchSignals()
 	handOver()
-	return run(cmd, signals)
+	if status, err := start(cmd); err != nil {
+		return status, err
+	}
+	go func() {
+		for s := range signals {
+			if !cameFromKeyboard(s) {
+				_ = cmd.Process.Signal(s)
+			}
+		}
+	}()
+	return wait(cmd)
 }
 
 func catchSignals() chan os.Signal {
@@ -46,20 +56,17 @@ func catchSignals() chan os.Signal {
 	return signals
 }
 
-func run(cmd *exec.Cmd, signals <-chan os.Signal) (int, error) {
-	if err := cmd.Start(); err != nil {
-		if errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
-			return 127, fmt.Errorf("%s: command not found", cmd.Args[0])
-		}
+func start(cmd *exec.Cmd) (int, error) {
+	switch err := cmd.Start(); {
+	case errors.Is(err, exec.ErrNotFound), errors.Is(err, fs.ErrNotExist):
+		return 127, fmt.Errorf("%s: command not found", cmd.Args[0])
+	case err != nil:
 		return 126, fmt.Errorf("%s: cannot be run: %w", cmd.Args[0], errors.Unwrap(err))
 	}
-	go func() {
-		for s := range signals {
-			if !cameFromKeyboard(s) {
-				_ = cmd.Process.Signal(s)
-			}
-		}
-	}()
+	return 0, nil
+}
+
+func wait(cmd *exec.Cmd) (int, error) {
 	if err := cmd.Wait(); cmd.ProcessState == nil {
 		return 1, err
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -31,12 +32,12 @@ func (a *app) apiCommand() *cobra.Command {
 		Use: "api SERVICE PATH", Short: "Call a service's HTTP API", Args: cobra.ExactArgs(2),
 		Long: "Calls PATH, with or without its version, and prints the body.\nSERVICE is a type, alias or name from the catalog.",
 		Example: `  osc api image /images --paginate --fields id,name,status
-  osc api compute /servers/detail --each-project --fields name,status
+  osc api compute /servers/detail --each-project --paginate --fields name,status
   osc api object-store /backups/db.tar -m PUT --body @db.tar`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			call.Service, call.Path = args[0], args[1]
 			view.Format, view.Stdout, view.Stderr = a.flags.format, a.Stdout, a.Stderr
-			view.Warn = func(message string) { a.notify("warning: " + message) }
+			view.Notify = a.notify
 			if err := cmp.Or(a.completeCall(&call, &flags, cmd.Flags().Changed("body")), cleanFields(view.Fields, cmd.Flags().Changed("fields"))); err != nil {
 				return err
 			}
@@ -98,7 +99,7 @@ func cleanFields(fields []string, given bool) error {
 
 func (a *app) callEachProject(ctx context.Context, call *rawapi.Call, view rawapi.View, flags *apiFlags) error {
 	switch {
-	case call.Method != http.MethodGet && call.Method != http.MethodHead && !flags.yes:
+	case !call.IsRead() && !flags.yes:
 		return usageError{call.Method + " would be sent in every project", "add --yes if that is meant"}
 	case call.Body != nil && !call.Body.IsRepeatable():
 		return usageError{"a body from a pipe cannot be sent to each project", "put it in a file, and use --body @FILE"}
@@ -112,30 +113,36 @@ func (a *app) callEachProject(ctx context.Context, call *rawapi.Call, view rawap
 		return err
 	}
 	call.Session = session
-	type outcome struct {
-		result rawapi.Result
-		err    error
-	}
-	var failed failures
-	var unprinted error
+	batch, stdout := a.newBatch(ctx)
+	view.Stdout = stdout
 	results := view.Results(slices.ContainsFunc(projects, func(p *fanout.Project) bool { return p.HasNamesake }))
-	fanout.Run(ctx, projects, flags.each.parallel, a.Stderr, func(p *fanout.Project) (o outcome) {
+	tally := fanout.Run(batch, projects, flags.each.parallel, a.Stderr, func(p *fanout.Project) (c projectCall) {
 		var req auth.Request
-		if req, _, o.err = a.projectToken(ctx, session, p); o.err == nil {
-			o.result, o.err = view.Collect(ctx, call, req)
+		if req, _, c.err = a.projectToken(batch, session, p); c.err == nil {
+			c.wasBegun = true
+			c.Result, c.err = view.Collect(batch, call, req)
 		}
-		return o
-	}, func(p *fanout.Project, o outcome) {
-		if o.err == nil {
-			unprinted = cmp.Or(unprinted, results.Add(p.Name, p.Domain, o.result))
-		} else if ctx.Err() == nil {
-			failed.add(p, a.reportIn(p, o.err))
+		return c
+	}, func(p *fanout.Project, c projectCall) fanout.Outcome {
+		if c.err == nil {
+			if err := results.Add(p.Name, p.Domain, c.Result); err != nil {
+				batch.Abort(err)
+			}
 		}
+		outcome := a.outcomeIn(p, c.err, c.wasBegun)
+		if c.wasBegun && !call.IsRead() && !c.WasAnswered() && errors.Is(c.err, auth.ErrUnavailable) {
+			outcome.State = fanout.Unknown // the service may have acted, and only its reply was lost
+		}
+		return outcome
 	})
-	if err := cmp.Or(ctx.Err(), unprinted); err != nil {
-		return err
-	}
-	return cmp.Or(results.Close(), a.sumUp(failed, len(projects)))
+	return a.sumUp(tally, results.Close(context.Cause(batch)))
+}
+
+// A projectCall is what a call gave in one project.
+type projectCall struct {
+	rawapi.Result
+	err      error
+	wasBegun bool
 }
 
 // parseHeaders does not quote a bad header, whose value may be a secret.

@@ -3,14 +3,18 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/child"
 	"github.com/osc/osc/cmd/internal/fanout"
 )
 
@@ -79,31 +83,34 @@ func (a *app) projectToken(ctx context.Context, session *auth.Session, p *fanout
 	return req, t, err
 }
 
-// failures counts the projects that failed, and keeps the first one's exit code.
-type failures struct {
-	names []string
-	code  int
+// newBatch also returns the stdout to use in it.
+func (a *app) newBatch(ctx context.Context) (child.Batch, io.Writer) {
+	batch := child.NewBatch(ctx, a.Stdout, a.interrupts.release)
+	return batch, fanout.GivingUp(batch, a.Stdout)
 }
 
-func (f *failures) add(p *fanout.Project, code int) {
-	if code != 0 {
-		f.names, f.code = append(f.names, p.String()), cmp.Or(f.code, code)
+// outcomeIn reports a project's failure, if err is one. wasBegun is false if the job itself had not started.
+func (a *app) outcomeIn(p *fanout.Project, err error, wasBegun bool) fanout.Outcome {
+	switch isCutOff := errors.Is(err, context.Canceled); {
+	case err == nil:
+		return fanout.Outcome{State: fanout.Done}
+	case isCutOff && wasBegun:
+		return fanout.Outcome{State: fanout.Unknown}
+	case isCutOff:
+		return fanout.Outcome{State: fanout.NotBegun}
 	}
+	return fanout.Outcome{State: fanout.Failed, Code: a.report(fmt.Errorf("%s: %w", p, err))}
 }
 
-func (a *app) reportIn(p *fanout.Project, err error) int {
-	if err == nil {
-		return 0
+// sumUp says what became of each project. cutShort is why the job could not end as it should, or nil.
+func (a *app) sumUp(tally *fanout.Tally, cutShort error) error {
+	for _, line := range tally.Lines(cutShort != nil) {
+		a.notify(line)
 	}
-	return a.report(fmt.Errorf("%s: %w", p, err))
-}
-
-func (a *app) sumUp(f failures, total int) error {
-	if f.code == 0 {
-		return nil
+	if errors.Is(cutShort, child.ErrClosedPipe) || errors.Is(cutShort, syscall.EPIPE) {
+		return exitStatus(exitClosedPipe)
 	}
-	a.notifyf("failed in %d of %s: %s", len(f.names), plural(total, "project"), strings.Join(f.names, ", "))
-	return exitStatus(f.code)
+	return cmp.Or[error](cutShort, exitStatus(tally.Code))
 }
 
 // inProject returns a selection whose scope is a project, for an osc that runs under this one.

@@ -16,6 +16,7 @@ const (
 	exitNeedsPerson = 4
 	exitUnavailable = 5
 	exitInterrupted = 130
+	exitClosedPipe  = 141 // as if by SIGPIPE
 )
 
 type usageError struct{ message, hint string }

@@ -1,11 +1,10 @@
 package cli
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
+	"context"
 	"fmt"
-	"io"
 
 	"github.com/spf13/cobra"
 
@@ -14,7 +13,6 @@ import (
 	"github.com/osc/osc/cmd/internal/fanout"
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
-	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/toolenv"
 )
 
@@ -23,7 +21,10 @@ type projectRun struct {
 	stdout, stderr bytes.Buffer
 	status         int
 	err            error
+	wasBegun       bool
 }
+
+func (r *projectRun) Size() int { return r.stdout.Len() + r.stderr.Len() }
 
 // runEachProject confines each run to its project, so that the name before its lines is true.
 func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags, shape handoff.Shape) error {
@@ -38,16 +39,14 @@ func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags
 		return err
 	}
 	a.terminal.Disable()
-	batch := child.NewBatch(cmd.Context(), a.interrupts.release)
+	batch, stdout := a.newBatch(cmd.Context())
 	mode := handoff.ModeOf(toolenv.Inspect(argv, a.env), shape, handoff.OneScope)
 	start := func(p *fanout.Project, t *auth.Token) (*toolenv.Run, error) {
 		opts, source := a.toolOptions(cmd), a.handoffSource()
 		opts.Front.Selected, source.Selection = &front.Selected{Session: session, Scope: p.Scope(), Token: t}, inProject(a.selection, p.ID, "--each-project")
 		return toolenv.StartRun(cmd.Context(), opts, source, mode, "")
 	}
-	var failed failures
-	var unprinted error
-	fanout.Run(batch, projects, flags.parallel, a.Stderr, func(p *fanout.Project) *projectRun {
+	tally := fanout.Run(batch, projects, flags.parallel, a.Stderr, func(p *fanout.Project) *projectRun {
 		_, t, err := a.projectToken(batch, session, p)
 		if err != nil {
 			return &projectRun{err: err}
@@ -57,23 +56,19 @@ func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags
 			return &projectRun{err: err}
 		}
 		defer h.Close()
-		run := &projectRun{}
+		run := &projectRun{wasBegun: batch.Err() == nil}
 		run.status, run.err = batch.Run(argv, h.Environ.Environ(), &run.stdout, &run.stderr)
-		return run
-	}, func(p *fanout.Project, run *projectRun) {
-		unprinted = cmp.Or(unprinted, printMarked(a.Stdout, p, run.stdout.Bytes()), printMarked(a.Stderr, p, run.stderr.Bytes()))
 		if run.err == nil && run.status != 0 {
-			run.err = fmt.Errorf("%s exited with status %d", argv[0], run.status)
+			run.err = cmp.Or(batch.Err(), fmt.Errorf("%s exited with status %d", argv[0], run.status))
 		}
-		failed.add(p, cmp.Or(run.status, a.reportIn(p, run.err)))
+		return run
+	}, func(p *fanout.Project, run *projectRun) fanout.Outcome {
+		if err := cmp.Or(fanout.PrintMarked(stdout, p, run.stdout.Bytes()), fanout.PrintMarked(a.Stderr, p, run.stderr.Bytes())); err != nil {
+			batch.Abort(err)
+		}
+		outcome := a.outcomeIn(p, run.err, run.wasBegun)
+		outcome.Code = cmp.Or(run.status, outcome.Code)
+		return outcome
 	})
-	return cmp.Or(batch.Err(), unprinted, a.sumUp(failed, len(projects)))
-}
-
-func printMarked(w io.Writer, p *fanout.Project, text []byte) error {
-	marked, mark := bufio.NewWriter(w), output.Clean(p.String())
-	for line := range bytes.Lines(text) {
-		_, _ = fmt.Fprintf(marked, "%s: %s\n", mark, bytes.TrimSuffix(line, []byte("\n"))) // Flush has the error
-	}
-	return marked.Flush()
+	return a.sumUp(tally, context.Cause(batch))
 }

@@ -53,35 +53,45 @@ func Match(all []auth.Project, glob string) (matched []*Project, err error) {
 	return matched, nil
 }
 
+// maxWaiting bounds the bytes of the results that wait for a slower project. Past it, no further project is begun.
+const maxWaiting = 8 << 20
+
+// A Result is what a job leaves in memory until it is reported.
+type Result interface{ Size() int }
+
 // Run calls do for each project, parallel at a time, and report with each
 // result in the projects' order. If progress is a terminal, it shows the count.
 // Once ctx is done, no further project is begun.
-func Run[T any](ctx context.Context, projects []*Project, parallel int, progress io.Writer, do func(*Project) T, report func(*Project, T)) {
-	type outcome struct {
+func Run[T Result](ctx context.Context, projects []*Project, parallel int, progress io.Writer, do func(*Project) T, report func(*Project, T) Outcome) *Tally {
+	type finished struct {
 		index  int
 		result T
 	}
-	outcomes, waiting := make(chan outcome), map[int]T{}
+	results, waiting, waitingSize, tally := make(chan finished), map[int]T{}, 0, &Tally{}
 	show := func(format string, args ...any) {
 		if output.IsTerminal(progress) {
 			_, _ = fmt.Fprintf(progress, format, args...)
 		}
 	}
 	for begun, ended, reported := 0, 0, 0; ; ended++ {
-		for ; begun < len(projects) && begun-ended < parallel && ctx.Err() == nil; begun++ {
-			go func(i int) { outcomes <- outcome{i, do(projects[i])} }(begun)
+		for ; begun < len(projects) && begun-ended < parallel && waitingSize < maxWaiting && ctx.Err() == nil; begun++ {
+			go func(i int) { results <- finished{i, do(projects[i])} }(begun)
 		}
 		if begun == ended {
-			return
+			for _, p := range projects[begun:] {
+				tally.add(p, Outcome{State: NotBegun})
+			}
+			return tally
 		}
 		line := fmt.Sprintf("%d of %d projects done", ended, len(projects))
 		show("%s\r", line)
-		o := <-outcomes
+		o := <-results
 		show("%s\r", strings.Repeat(" ", len(line)))
-		waiting[o.index] = o.result
+		waiting[o.index], waitingSize = o.result, waitingSize+o.result.Size()
 		for result, isNext := waiting[reported]; isNext; result, isNext = waiting[reported] {
 			delete(waiting, reported)
-			report(projects[reported], result)
+			waitingSize -= result.Size()
+			tally.add(projects[reported], report(projects[reported], result))
 			reported++
 		}
 	}

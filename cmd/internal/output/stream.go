@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
 
@@ -49,17 +50,26 @@ func (s *Stream) openJSON(key string) {
 	_ = s.w.WriteByte('[')
 }
 
-func (s *Stream) writeJSON(value json.RawMessage, prefix string) (err error) {
-	var text bytes.Buffer
+func (s *Stream) writeJSON(value json.RawMessage, prefix string) error {
 	if s.indent {
-		err = json.Indent(&text, bytes.TrimSpace(value), prefix, "  ")
-	} else {
-		err = json.Compact(&text, value)
+		_, err := s.w.Write(Indented(value, prefix))
+		return err
 	}
-	if err == nil {
-		_, err = text.WriteTo(s.w)
+	var text bytes.Buffer
+	if err := json.Compact(&text, value); err != nil {
+		return err
 	}
+	_, err := text.WriteTo(s.w)
 	return err
+}
+
+// Indented returns JSON as it is if it nests so deeply that its indentation could fill the memory.
+func Indented(value json.RawMessage, prefix string) []byte {
+	var text bytes.Buffer
+	if value = bytes.TrimSpace(value); depthOf([]byte(value)) > maxDepth || json.Indent(&text, value, prefix, "  ") != nil {
+		return value
+	}
+	return text.Bytes()
 }
 
 // Close ends the list. If it has a key, the members of the object rest follow it.
@@ -110,7 +120,7 @@ func (s *Stream) Whole(value json.RawMessage) (err error) {
 func (s *Stream) Flush() error { return s.w.Flush() }
 
 func yamlKey(key string) string {
-	if strings.Trim(key, "abcdefghijklmnopqrstuvwxyz_") == "" {
+	if strings.Trim(key, "abcdefghijklmnopqrstuvwxyz_") == "" && key != "" && !isMisreadByYAML11(key) && !slices.Contains([]string{"true", "false", "null"}, key) {
 		return key
 	}
 	return fmt.Sprintf("%q", key)

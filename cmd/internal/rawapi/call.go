@@ -39,7 +39,14 @@ type reply struct {
 	*http.Response
 	body     io.Reader
 	endpoint auth.Endpoint
+	// target is what was asked for, before any redirect.
+	target *url.URL
+	// secrets are those that the request carried.
+	secrets []string
 }
+
+// IsRead reports whether the call changes nothing.
+func (c *Call) IsRead() bool { return c.Method == http.MethodGet || c.Method == http.MethodHead }
 
 // send makes the request, to page if that is not nil, and gives read the last reply.
 func (c *Call) send(ctx context.Context, req auth.Request, page *url.URL, read func(reply) error) error {
@@ -103,7 +110,7 @@ func (x exchange) run(parent context.Context, read func(reply) error) error {
 	}
 	if resp.StatusCode != http.StatusUnauthorized || !x.willRetry {
 		body := &notingReader{r: pacedReader{resp.Body, dog.waitForServer, dog.waitForUser}}
-		if err := read(reply{resp, body, x.endpoint}); err != nil && body.err != nil {
+		if err := read(reply{resp, body, x.endpoint, x.target, secretsIn(req.Header, x.token)}); err != nil && body.err != nil {
 			return failed(body.err)
 		} else if err != nil {
 			return err
@@ -122,7 +129,7 @@ func (x exchange) prepare(ctx context.Context, dog watchdog) (*http.Request, *ht
 	if err != nil {
 		return nil, nil, &cloudconfig.Error{Message: err.Error()}
 	}
-	req.Header = http.Header{"Accept": {"application/json, */*;q=0.1"}, "User-Agent": {"osc"}, "X-Auth-Token": {x.token.ID}}
+	req.Header = http.Header{"Accept": {acceptFor(x.endpoint.Type, x.target)}, "User-Agent": {"osc"}, "X-Auth-Token": {x.token.ID}}
 	setMicroversion(req.Header, x.endpoint.Type, cmp.Or(x.Microversion, cloud.Service(x.endpoint.Type).Microversion))
 	if body := x.Body; body != nil && body.size != 0 {
 		open := func() (io.ReadCloser, error) {
@@ -139,6 +146,14 @@ func (x exchange) prepare(ctx context.Context, dog watchdog) (*http.Request, *ht
 	maps.Copy(req.Header, x.Header)
 	transport, err := x.Session.Transport()
 	return req, &http.Client{Transport: transport, CheckRedirect: redirectPolicy(trusted)}, err
+}
+
+// acceptFor gives just one type, since Ceph's gateway and Barbican answer JSON to no list of them.
+func acceptFor(service string, target *url.URL) string {
+	if service == "key-manager" && strings.HasSuffix(target.Path, "/payload") {
+		return "*/*"
+	}
+	return "application/json"
 }
 
 func (c *Call) withProgress(label string, r io.Reader, size int64) io.Reader {

@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -16,18 +14,24 @@ type page struct {
 	hasList bool
 	listKey string // empty if the reply is the list itself
 	others  object
+	// isPartial is true if more pages seem to follow, and are not read.
+	isPartial bool
 
 	count int
 	last  json.RawMessage
+	body  *cappedReader
 }
 
 // readPage passes on a reply's items one by one, since a single page can be huge.
 func readPage(body io.Reader, each func(listKey string, item json.RawMessage) error) (*page, error) {
-	p, decoder := &page{}, json.NewDecoder(body)
+	p := &page{body: &cappedReader{body, maxValue}}
+	decoder := json.NewDecoder(p.body)
 	decoder.UseNumber()
 	switch start, err := decoder.Token(); {
 	case errors.Is(err, io.EOF): // Swift's answer for an empty list
 		return &page{hasList: true}, nil
+	case errors.Is(err, errValueTooLarge):
+		return nil, err
 	case start == json.Delim('['):
 		return p, p.readList(decoder, "", each)
 	case start != json.Delim('{'):
@@ -55,8 +59,8 @@ func readPage(body io.Reader, each func(listKey string, item json.RawMessage) er
 }
 
 func malformed(err error) error {
-	if err == nil {
-		return nil
+	if err == nil || errors.Is(err, errValueTooLarge) {
+		return err
 	}
 	return fmt.Errorf("the reply is not whole JSON: %w", err)
 }
@@ -72,7 +76,9 @@ func isPagingKey(key string) bool {
 
 func (p *page) readList(decoder *json.Decoder, key string, each func(string, json.RawMessage) error) error {
 	p.hasList, p.listKey = true, key
-	for decoder.More() {
+	left := p.body.left
+	defer func() { p.body.left = left }() // the items are not kept, so each has the limit to itself
+	for p.body.left = maxValue; decoder.More(); p.body.left = maxValue {
 		var item json.RawMessage
 		if err := decoder.Decode(&item); err != nil {
 			return malformed(err)
@@ -90,33 +96,33 @@ func (p *page) readList(decoder *json.Decoder, key string, each func(string, jso
 func (p *page) readOther(decoder *json.Decoder, key string, start json.Token) (err error) {
 	value := encode(start)
 	if delim, isNested := start.(json.Delim); isNested {
-		value, err = readNested(decoder, delim == '{')
+		value, err = readNested(decoder, delim)
 	}
 	p.others = append(p.others, member{key, value})
 	return malformed(err)
 }
 
-func readNested(decoder *json.Decoder, isObject bool) (json.RawMessage, error) {
-	members, items := object{}, []json.RawMessage{}
+// readNested reads the rest of an object or an array.
+func readNested(decoder *json.Decoder, open json.Delim) (json.RawMessage, error) {
+	whole, value := []byte(open.String()), json.RawMessage{}
 	for decoder.More() {
-		var m member
-		if isObject {
+		if len(whole) > 1 {
+			whole = append(whole, ',')
+		}
+		if open == '{' {
 			key, err := decoder.Token()
 			if err != nil {
 				return nil, err
 			}
-			m.key = fmt.Sprint(key)
+			whole = append(append(whole, encode(key)...), ':')
 		}
-		if err := decoder.Decode(&m.value); err != nil {
+		if err := decoder.Decode(&value); err != nil {
 			return nil, err
 		}
-		members, items = append(members, m), append(items, m.value)
+		whole = append(whole, value...)
 	}
-	_, err := decoder.Token()
-	if isObject {
-		return members.encode(), err
-	}
-	return encode(items), err
+	end, err := decoder.Token()
+	return fmt.Append(whole, end), err
 }
 
 // resource returns a reply that has no list, without a wrapper such as {"server": ...}.
@@ -129,49 +135,5 @@ func (p *page) resource() json.RawMessage {
 
 // rest returns what stands beside the list, without the links to other pages.
 func (p *page) rest() object {
-	return slices.DeleteFunc(slices.Clone(p.others), func(m member) bool { return isPagingKey(m.key) })
-}
-
-// next returns the following page's address, or nil.
-func (p *page) next(service string, current *url.URL) (*url.URL, error) {
-	next := *current
-	if service == objectStore {
-		query, fields := current.Query(), fieldsOf(p.last)
-		if limit, _ := strconv.Atoi(query.Get("limit")); p.count == 0 || p.count < limit {
-			return nil, nil
-		}
-		query.Set("marker", text(fields["name"])+text(fields["subdir"]))
-		next.RawQuery = query.Encode()
-		return &next, nil
-	}
-	href := p.nextLink()
-	if href == "" || !p.hasList {
-		return nil, nil
-	}
-	linked, err := url.Parse(href)
-	if err != nil {
-		return nil, errors.New("the link to the next page is not an address")
-	} else if linked.IsAbs() {
-		return linked, nil
-	}
-	next.RawQuery = linked.RawQuery // Glance's path lacks any prefix that it is served under
-	return &next, nil
-}
-
-func (p *page) nextLink() string {
-	for _, m := range p.others {
-		var links []link
-		switch {
-		case m.key == "next" && text(m.value) != "":
-			return text(m.value)
-		case !isPagingKey(m.key):
-		case json.Unmarshal(m.value, &links) == nil:
-			if i := slices.IndexFunc(links, func(l link) bool { return l.Rel == "next" }); i >= 0 {
-				return links[i].Href
-			}
-		case text(fieldsOf(m.value)["next"]) != "":
-			return text(fieldsOf(m.value)["next"])
-		}
-	}
-	return ""
+	return slices.DeleteFunc(slices.Clone(p.others), func(m member) bool { return isPagingKey(m.key) || m.key == "truncated" })
 }

@@ -26,15 +26,21 @@ type View struct {
 	Fields         []string
 	Format         output.Format
 	Stdout, Stderr io.Writer
-	Warn           func(message string)
+	Notify         func(message string)
 }
+
+const partialWarning = "warning: this is not the whole list; add --paginate"
 
 // Print makes the call, and prints its result.
 func (v View) Print(ctx context.Context, c *Call, req auth.Request) error {
 	switch {
 	case len(v.Fields) > 0:
 		table := v.newTable(nil)
-		return table.finish(c.rows(ctx, req, v.printHead, func(item json.RawMessage) error { return table.add(nil, item) }))
+		isPartial, err := c.rows(ctx, req, v.printHead, func(item json.RawMessage) error { return table.add(nil, item) })
+		if err = table.finish(err); isPartial {
+			v.Notify(partialWarning)
+		}
+		return err
 	case c.Paginate:
 		return c.merge(ctx, req, v.printHead, v.Format.Stream(v.Stdout))
 	}
@@ -47,6 +53,13 @@ func (v View) Print(ctx context.Context, c *Call, req auth.Request) error {
 		if out.isOpen && (err != nil || statusError(r.Response, "") != nil) && v.sharesStream() {
 			_, _ = fmt.Fprintln(v.Stderr) // osc's message follows
 		}
+		switch {
+		case err != nil, v.Include, r.StatusCode >= 300:
+		case nextInHeader(r.Header) != "":
+			v.Notify(partialWarning)
+		case !out.wasWritten && output.IsTerminal(v.Stdout):
+			v.Notify("HTTP " + r.Status + ", with an empty body")
+		}
 		return err
 	})
 }
@@ -57,8 +70,9 @@ func (v View) printHead(r reply) error {
 	}
 	var head strings.Builder
 	fmt.Fprintln(&head, r.Proto, output.Clean(r.Status))
-	for _, name := range slices.Sorted(maps.Keys(r.Header)) {
-		for _, value := range r.Header[name] {
+	header := r.maskedHeader()
+	for _, name := range slices.Sorted(maps.Keys(header)) {
+		for _, value := range header[name] {
 			fmt.Fprintln(&head, output.Clean(name+": "+value))
 		}
 	}
@@ -69,9 +83,16 @@ func (v View) printHead(r reply) error {
 // printBody passes bytes on unchanged, unless they are JSON for a terminal or for -o yaml.
 func (v View) printBody(out io.Writer, c *Call, r reply) error {
 	body, toTerminal := r.body, output.IsTerminal(v.Stdout)
+	if r.StatusCode >= 400 { // any other body is the user's data, which must not change
+		whole, err := readWhole(body)
+		if err != nil {
+			return err
+		}
+		body = strings.NewReader(r.masked(string(whole)))
+	}
 	switch {
 	case r.isJSON() && v.Format == output.YAML:
-		whole, err := io.ReadAll(body)
+		whole, err := readWhole(body)
 		if err != nil {
 			return err
 		} else if json.Valid(whole) {
@@ -83,9 +104,8 @@ func (v View) printBody(out io.Writer, c *Call, r reply) error {
 		if err != nil {
 			return err
 		}
-		var indented bytes.Buffer
-		if json.Indent(&indented, bytes.TrimSpace(start), "", "  ") == nil {
-			start = append(indented.Bytes(), '\n')
+		if json.Valid(start) {
+			start = append(output.Indented(start, ""), '\n')
 		}
 		body = io.MultiReader(bytes.NewReader(start), body)
 	case !toTerminal:
@@ -111,13 +131,13 @@ func (v View) sharesStream() bool {
 
 // A lineEnd notes whether what was written ends in the middle of a line.
 type lineEnd struct {
-	w      io.Writer
-	isOpen bool
+	w                  io.Writer
+	isOpen, wasWritten bool
 }
 
 func (l *lineEnd) Write(p []byte) (int, error) {
 	if len(p) > 0 {
-		l.isOpen = p[len(p)-1] != '\n'
+		l.isOpen, l.wasWritten = p[len(p)-1] != '\n', true
 	}
 	return l.w.Write(p)
 }

@@ -1,12 +1,11 @@
 package rawapi
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/osc/osc/auth"
@@ -21,31 +20,51 @@ const (
 
 // A Result is a call's answer in one of several projects, kept until its turn to be printed.
 type Result struct {
-	status int
-	header http.Header
-	body   json.RawMessage
-	rows   []json.RawMessage // instead, with Fields
+	status    int
+	header    http.Header
+	body      json.RawMessage
+	rows      []json.RawMessage // instead, with Fields
+	size      int
+	isPartial bool
+}
+
+// Size returns roughly the bytes that it holds.
+func (r Result) Size() int { return max(r.size, len(r.body)) }
+
+// WasAnswered reports whether the service gave a status.
+func (r Result) WasAnswered() bool { return r.status != 0 }
+
+// Write adds to the body.
+func (r *Result) Write(p []byte) (int, error) {
+	r.body = append(r.body, p...)
+	return len(p), r.grow(len(p))
+}
+
+func (r *Result) grow(bytes int) error {
+	if r.size += bytes; r.size > maxProjectList {
+		return errListTooLarge
+	}
+	return nil
 }
 
 // Collect makes the call for one project. It is safe for concurrent use.
 func (v View) Collect(ctx context.Context, c *Call, req auth.Request) (result Result, err error) {
 	begin := func(r reply) error {
-		result.status, result.header = r.StatusCode, r.Header
+		result.status, result.header = r.StatusCode, r.maskedHeader()
 		return nil
 	}
 	switch {
 	case len(v.Fields) > 0:
-		err = c.rows(ctx, req, begin, func(item json.RawMessage) error {
+		result.isPartial, err = c.rows(ctx, req, begin, func(item json.RawMessage) error {
 			result.rows = append(result.rows, item)
-			return nil
+			const overhead = 32 // of a row, however short
+			return result.grow(len(item) + overhead)
 		})
 	case c.Paginate:
-		var merged bytes.Buffer
-		err = c.merge(ctx, req, begin, output.JSON.Stream(&merged))
-		result.body = merged.Bytes()
+		err = c.merge(ctx, req, begin, output.JSON.Stream(&result))
 	default:
 		err = c.send(ctx, req, nil, func(r reply) (err error) {
-			result.status, result.header = r.StatusCode, r.Header
+			result.status, result.header, result.isPartial = r.StatusCode, r.maskedHeader(), !v.Include && nextInHeader(r.Header) != ""
 			if err = r.failure(); err == nil {
 				result.body, err = bodyAsJSON(r)
 			}
@@ -56,7 +75,7 @@ func (v View) Collect(ctx context.Context, c *Call, req auth.Request) (result Re
 }
 
 func bodyAsJSON(r reply) (json.RawMessage, error) {
-	body, err := io.ReadAll(r.body)
+	body, err := readWhole(r.body)
 	switch {
 	case err != nil, len(body) == 0:
 		return encode(nil), err
@@ -69,10 +88,14 @@ func bodyAsJSON(r reply) (json.RawMessage, error) {
 }
 
 // Results prints the results of several projects as one list.
-type Results struct{ table *table }
+type Results struct {
+	table *table
+	// partial names the projects that have more pages.
+	partial []string
+}
 
 // Results starts a list. As text, it has a column for the domain only if asked.
-func (v View) Results(showDomain bool) Results {
+func (v View) Results(showDomain bool) *Results {
 	leading := []string{ProjectField}
 	if showDomain {
 		leading = append(leading, DomainField)
@@ -80,18 +103,21 @@ func (v View) Results(showDomain bool) Results {
 	if len(v.Fields) == 0 && v.Format == output.Table {
 		v.Format = output.JSON // whole replies do not fit in a table
 	}
-	return Results{v.newTable(leading)}
+	return &Results{table: v.newTable(leading)}
 }
 
 // Add prints one project's result.
-func (r Results) Add(project, domain string, result Result) error {
+func (r *Results) Add(project, domain string, result Result) error {
 	t, marks := r.table, object{{ProjectField, encode(project)}, {DomainField, encode(domain)}}
+	if result.isPartial {
+		r.partial = append(r.partial, project)
+	}
 	if len(t.Fields) == 0 {
 		marks = append(marks, member{"status", encode(result.status)})
 		if t.Include {
 			marks = append(marks, member{"headers", encode(result.header)})
 		}
-		return t.stream.Item("", append(marks, member{"body", result.body}).encode())
+		return errors.Join(t.stream.Item("", append(marks, member{"body", result.body}).encode()), t.stream.Flush())
 	}
 	for _, row := range result.rows {
 		if err := t.add(marks, row); err != nil {
@@ -101,5 +127,11 @@ func (r Results) Add(project, domain string, result Result) error {
 	return nil
 }
 
-// Close ends the list.
-func (r Results) Close() error { return r.table.finish(nil) }
+// Close ends the list, unless it was cut short by failure, which it then returns.
+func (r *Results) Close(failure error) error {
+	err := r.table.finish(failure)
+	if len(r.partial) > 0 {
+		r.table.Notify("warning: this is not the whole list in " + strings.Join(r.partial, ", ") + "; add --paginate")
+	}
+	return err
+}

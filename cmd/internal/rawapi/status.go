@@ -6,12 +6,19 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/keys"
 )
 
-const maxQuoted = 300
+const (
+	maxQuoted = 300
+	// maxMasked is how much of an error's body is read for a message. It is far more, so that no secret is cut in two.
+	maxMasked = 64 << 10
+)
 
 // isOfDeletedCredential spots the 404 with which Keystone refuses such a token.
 func isOfDeletedCredential(resp *http.Response, t *auth.Token) bool {
@@ -32,8 +39,38 @@ func (r reply) failure() error {
 	if statusError(r.Response, "") == nil {
 		return nil
 	}
-	start, _ := io.ReadAll(io.LimitReader(r.body, maxQuoted))
-	return statusError(r.Response, strings.Join(strings.Fields(string(start)), " "))
+	start, _ := io.ReadAll(io.LimitReader(r.body, maxMasked))
+	detail := strings.Join(strings.Fields(r.masked(string(start))), " ")
+	return statusError(r.Response, strings.ToValidUTF8(detail[:min(len(detail), maxQuoted)], ""))
+}
+
+// secretsIn returns the token, and the values of the headers whose names suggest a secret.
+func secretsIn(header http.Header, t *auth.Token) []string {
+	secrets := []string{t.ID}
+	for name, values := range header {
+		if name == "Authorization" || name == "Cookie" || keys.ByName(cloudconfig.CanonicalKey(name)) >= keys.Suspect {
+			secrets = append(secrets, values...)
+		}
+	}
+	return slices.DeleteFunc(secrets, func(secret string) bool { return len(secret) < 4 })
+}
+
+// masked hides the request's secrets in what a server says of it.
+func (r reply) masked(text string) string {
+	for _, secret := range r.secrets {
+		text = strings.ReplaceAll(text, secret, "********")
+	}
+	return text
+}
+
+func (r reply) maskedHeader() http.Header {
+	header := r.Header.Clone()
+	for _, values := range header {
+		for i, value := range values {
+			values[i] = r.masked(value)
+		}
+	}
+	return header
 }
 
 func statusError(resp *http.Response, detail string) error {

@@ -1,6 +1,7 @@
 package rawapi
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,8 +12,8 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 )
 
-// rowsAtOnce are aligned together, which bounds the memory that a long table takes.
-const rowsAtOnce = 5000
+// rowsAtOnce are aligned together, and a row of more than maxAligned bytes by itself. That bounds a table's memory.
+const rowsAtOnce, maxAligned = 5000, 2 << 10
 
 // A table prints chosen fields of items, after some leading columns.
 type table struct {
@@ -53,7 +54,13 @@ func (t *table) add(marks object, item json.RawMessage) error {
 	if t.count == 1 {
 		t.pending = append(t.pending, header)
 	}
-	if t.pending = append(t.pending, cells); len(t.pending) < rowsAtOnce {
+	isWide := len(row.encode()) > maxAligned
+	if isWide && t.count > 1 {
+		if err := t.flush(); err != nil {
+			return err
+		}
+	}
+	if t.pending = append(t.pending, cells); len(t.pending) < rowsAtOnce && !isWide {
 		return nil
 	}
 	return t.flush()
@@ -68,14 +75,17 @@ func (t *table) flush() error {
 // finish prints what is pending. After a failure JSON is left unclosed, so that no reader takes it for the whole.
 func (t *table) finish(failure error) error {
 	if err := t.flush(); err != nil || failure != nil {
-		return errors.Join(failure, err)
+		return cmp.Or(failure, err)
 	}
 	for _, name := range t.Fields {
 		if t.count > 0 && !t.found[name] {
-			t.Warn(fmt.Sprintf("no item has the field %q; the first has: %s", name, strings.Join(t.available, ", ")))
+			t.Notify(fmt.Sprintf("warning: no item has the field %q; the first has: %s", name, strings.Join(t.available, ", ")))
 		}
 	}
 	if t.Format == output.Table {
+		if t.count == 0 && output.IsTerminal(t.Stdout) {
+			t.Notify("the list is empty")
+		}
 		return nil
 	}
 	return t.stream.Close("", nil)
