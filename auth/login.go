@@ -51,7 +51,7 @@ func (l login) runNow(ctx context.Context, person Person) (*Token, error) {
 	}
 	l.auditEntries("expiry", l.writer.Sweep())
 	if _, ok := usableGrant(l.account); ok && !l.req.Renew {
-		if t, err := refresh(ctx, l); t != nil || err != nil || l.hasNewToken() {
+		if t, err := refresh(ctx, l, person != nil && person.Present()); t != nil || err != nil || l.hasNewToken() {
 			return t, err
 		}
 	}
@@ -74,7 +74,7 @@ func (l login) runPlugin(ctx context.Context, person Person) (*Token, error) {
 		return nil, err
 	}
 	l.tracef("login: %s as %s, giving token %s", l.method.Name, t.userName(), t)
-	keepGrant(l, heldGrant{attempt.grant, t.User})
+	replaceGrant(ctx, l, heldGrant{attempt.grant, t.User})
 	l.keep(t)
 	return t, nil
 }

@@ -47,7 +47,7 @@ func (l *logout) empty(ctx context.Context, store *tokenstore.Store) error {
 		return err
 	}
 	defer unlock()
-	l.grantFailure = cmp.Or(revokeGrant(ctx, l.account, w), l.grantFailure) // first, so that no new login follows from it
+	l.grantFailure = cmp.Or(revokeGrants(ctx, l.account, w), l.grantFailure) // first, so that no new login follows from it
 	for range maxLogoutRounds {
 		if err := w.AwaitRescopes(ctx, l.cloud.Timeout); err != nil {
 			return err

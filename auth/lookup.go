@@ -124,7 +124,7 @@ func (l *lookup) validate(ctx context.Context, t *Token) (*Token, error) {
 	fresh, err := tokenInReply(l.keystone.Validate(ctx, t.ID))
 	switch {
 	case errors.Is(err, keystone.ErrDeadToken):
-		l.drop(t)
+		l.drop(ctx, t, err)
 		return nil, nil
 	case errors.Is(err, keystone.ErrForbidden) && t.TrustID != "":
 		return t, nil // an impersonating trust's token may not validate itself, and its roles are fixed anyway
@@ -182,7 +182,7 @@ func (l *lookup) rescope(ctx context.Context) (*Token, error) {
 		}
 		switch {
 		case errors.Is(err, keystone.ErrDeadToken):
-			l.drop(parent)
+			l.drop(ctx, parent, err)
 		case errors.Is(err, keystone.ErrNotAParent):
 			l.tracef("token %s cannot be rescoped", parent)
 			if isScoped {
@@ -309,9 +309,13 @@ func (l *lookup) trusts(t *Token) bool {
 }
 
 // drop forgets a token that Keystone has rejected.
-func (l *lookup) drop(t *Token) {
-	l.tracef("token %s was revoked: dropped", t)
+func (l *lookup) drop(ctx context.Context, t *Token, why error) {
 	l.dead = append(l.dead, t.ID) // in case the cache cannot be written
+	if errors.Is(why, keystone.ErrSuspended) && l.openWriter(ctx) == nil {
+		l.writer.Replace(t.ID) // it may work again, so logout must still know it
+		return
+	}
+	l.tracef("token %s was revoked: dropped", t)
 	if _, err := l.purge("revoked", func(e *cache.Entry) bool { return e.Token == t.ID }); err != nil {
 		l.warnOfCache(err)
 	}

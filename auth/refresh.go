@@ -3,71 +3,17 @@ package auth
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
-	"time"
 
 	"github.com/osc/osc/auth/internal/tokenstore"
-	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 )
 
-const (
-	// grantLifetime is when an unused grant is removed from the cache. Its issuer decides when it really ends.
-	grantLifetime = 365 * 24 * time.Hour
-	// refreshRequests bounds the wait for another process's refresh, as a multiple of api_timeout.
-	refreshRequests = 3
-)
-
-// grantSummary is stored beside a refresh token.
-type grantSummary struct {
-	Issuer string `json:"issuer"`
-	User   string `json:"user"`
-	UserID string `json:"user_id"`
-}
-
-// A heldGrant is a stored grant, with its user.
-type heldGrant struct {
-	Grant
-	user Owned
-}
-
-// grantIn returns false if the entry is missing, unreadable or another user's.
-func grantIn(a *account, e *cache.Entry) (heldGrant, bool) {
-	var summary grantSummary
-	if e == nil || json.Unmarshal(e.Summary, &summary) != nil {
-		return heldGrant{}, false
-	}
-	held := heldGrant{Grant{e.Token, summary.Issuer}, Owned{ID: summary.UserID, Name: summary.User}}
-	return held, owns(a, &Token{User: held.user})
-}
-
-func usableGrant(a *account) (heldGrant, bool) {
-	if _, ok := a.plugin.(Refresher); !ok || a.cloud.Cache.NoRefresh {
-		return heldGrant{}, false
-	}
-	e := a.tokens.Refresh()
-	held, ok := grantIn(a, e)
-	return held, ok && (e.Sealed || !a.cloud.Cache.Encrypt || a.cloud.Cache.Disabled)
-}
-
-// keepGrant replaces the stored grant. If there is no new one it removes the old, which may be another person's.
-func keepGrant(l login, held heldGrant) {
-	if _, ok := l.plugin.(Refresher); !ok {
-		return
-	}
-	if held.Secret == "" || l.cloud.Cache.NoRefresh {
-		l.writer.SetRefresh(nil)
-		return
-	}
-	summary, _ := json.Marshal(grantSummary{held.Issuer, held.user.Name, held.user.ID}) // strings cannot fail
-	labels := l.labels()
-	labels.User = held.user.Name
-	l.writer.SetRefresh(&cache.Entry{Token: held.Secret, Obtained: l.now(), Expires: l.now().Add(grantLifetime), Labels: labels, Summary: summary})
-}
+// refreshRequests bounds the wait for another process's refresh, as a multiple of api_timeout.
+const refreshRequests = 3
 
 // refresh logs in with the stored grant. It returns nil, nil if the usual login is to follow.
-func refresh(ctx context.Context, l login) (*Token, error) {
+func refresh(ctx context.Context, l login, hasPerson bool) (*Token, error) {
 	unlock, err := l.writer.LockRefresh(ctx, refreshRequests*l.cloud.Timeout)
 	if err != nil {
 		return nil, ctx.Err()
@@ -81,7 +27,8 @@ func refresh(ctx context.Context, l login) (*Token, error) {
 	if err != nil {
 		return nil, err
 	}
-	attempt.store = func(next Grant) { keepGrant(l, heldGrant{next, held.user}) }
+	_, replaced := grantsIn(l.tokens.Refresh())
+	attempt.store = func(next Grant) { storeGrants(l.account, l.writer, heldGrant{next, held.user}, replaced) }
 	t, err := l.plugin.(Refresher).Refresh(ctx, attempt, held.Grant)
 	switch {
 	case err == nil && t != nil && t.User.ID == held.user.ID:
@@ -93,9 +40,11 @@ func refresh(ctx context.Context, l login) (*Token, error) {
 			_ = l.keystone.Revoke(ctx, t.ID, "") // another user's, which nobody else has seen
 		}
 		l.tracef("the refresh token no longer works: dropped")
-		l.writer.SetRefresh(nil)
-	case errors.Is(err, ErrUnavailable):
-		err = attempt.masked(err)
+		storeGrants(l.account, l.writer, heldGrant{}, replaced)
+	case errors.Is(err, ErrUnavailable) && (!hasPerson || attempt.inputs.sent):
+		if err = attempt.masked(err); !attempt.inputs.sent { // some providers fail so for good, once their upstream refuses
+			err = errorf(ErrUnavailable, "the refresh token gave no login: %v", err).withHint("if that lasts, `osc auth login --renew` logs in without it")
+		}
 		recordFailure(l.account, l.writer, err, false)
 		return nil, err
 	case ctx.Err() == nil:
@@ -111,33 +60,45 @@ func attemptWith(ctx context.Context, a *account, held heldGrant) (*Attempt, err
 	return attempt, attempt.fillSilently(ctx, func(f Field) bool { return !f.Secret || !f.Required })
 }
 
-// revokeGrant forgets the grant even if its issuer cannot be reached, as a logout does with tokens.
-func revokeGrant(ctx context.Context, a *account, w *tokenstore.Writer) error {
-	plugin, ok := a.plugin.(Refresher)
-	if !ok || w.Refresh() == nil {
+// revokeGrants forgets the account's grants even if their issuer cannot be reached, as a logout does with tokens.
+func revokeGrants(ctx context.Context, a *account, w *tokenstore.Writer) (failure error) {
+	if _, ok := a.plugin.(Refresher); !ok || w.Refresh() == nil {
 		return nil
 	}
 	if unlock, err := w.LockRefresh(ctx, refreshRequests*a.cloud.Timeout); err == nil {
 		defer unlock()
 	}
 	e := w.Refresh()
-	held, ok := grantIn(a, e)
 	if e != nil && e.Token == "" {
 		return errorf(nil, "the refresh token is encrypted, and the keyring did not give its key").withHint("unlock the keyring; or forget it with `osc cache purge`")
-	} else if !ok {
-		return nil
 	}
-	attempt, err := attemptWith(ctx, a, held)
-	if err == nil {
-		err = plugin.Revoke(ctx, attempt, held.Grant)
+	current, replaced := grantsIn(e)
+	var others []heldGrant
+	for _, held := range replaced {
+		if held.belongsTo(a) {
+			failure = cmp.Or(failure, revokeGrant(ctx, a, held))
+		} else {
+			others = append(others, held)
+		}
+	}
+	if current.belongsTo(a) {
+		failure, current = cmp.Or(revokeGrant(ctx, a, current), failure), heldGrant{}
 	}
 	if ctx.Err() == nil {
-		w.SetRefresh(nil)
+		storeGrants(a, w, current, others)
+	}
+	return cmp.Or(ctx.Err(), failure)
+}
+
+func revokeGrant(ctx context.Context, a *account, held heldGrant) error {
+	attempt, err := attemptWith(ctx, a, held)
+	if err == nil {
+		err = a.plugin.(Refresher).Revoke(ctx, attempt, held.Grant)
 	}
 	if err != nil {
-		err = errorf(kindOf(err), "the refresh token was forgotten, but not revoked: %v", attempt.masked(err)).withHint("end the session at the identity provider")
+		return errorf(kindOf(err), "the refresh token was forgotten, but not revoked: %v", attempt.masked(err)).withHint("end the session at the identity provider")
 	}
-	return cmp.Or(ctx.Err(), err)
+	return nil
 }
 
 func kindOf(err error) error {

@@ -54,7 +54,7 @@ func TestFailingServer(t *testing.T) {
 		"reset":           {reset, "reset the connection", 1, 3},
 		"429":             {answerWith(429, ""), "429", 3, 3},
 		"429, much later": {answerWith(429, "", "Retry-After", "3600"), "again in 1h", 1, 1},
-		"500":             {answerWith(500, `{"error":{"message":"database is down"}}`), "database is down", 1, 3},
+		"500":             {answerWith(500, `{"error":{"message":"database is down"}}`), "database is down", 1, 4}, // the last asks whether the parent lives,
 		"503":             {answerWith(503, ""), "503", 1, 3},
 		"503, on purpose": {answerWith(503, "", "Retry-After", "0"), "503", 3, 3},
 		"gateway's page":  {answerWith(502, "<html>Bad Gateway"), "HTML page", 1, 3},

@@ -28,6 +28,17 @@ func TestLogoutCountsOnlyWhatIsKnown(t *testing.T) {
 			equal(t, "what osc warned of", n.valid(token), true)
 		})
 	})
+	t.Run("a disabled project", func(t *testing.T) {
+		onReal(t, func(t *testing.T, u *user) {
+			n := u.newcomer()
+			token := n.token()
+			n.admin(http.MethodPatch, "/projects/"+n.project, `{"project":{"enabled":false}}`)
+			n.osc("auth token --validate").exits(3)
+			n.osc("auth logout").exits(3, "forgot 1 token, not revoked", "disabled")
+			n.admin(http.MethodPatch, "/projects/"+n.project, `{"project":{"enabled":true}}`)
+			equal(t, "what osc warned of", n.valid(token), true)
+		})
+	})
 	t.Run("a token that was revoked already", func(t *testing.T) {
 		onAll(t, func(_ *testing.T, u *user) {
 			u.revoke(u.token())

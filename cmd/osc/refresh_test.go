@@ -95,6 +95,74 @@ func TestRefreshTokenOfThePasswordGrant(t *testing.T) {
 	equal(t, "files with the setting off", u.refreshFile(), "")
 }
 
+// useProvider makes the cloud "grant" log in at a provider, whose every access token the stand-in takes for alice's.
+func (u *user) useProvider(discovery string) {
+	token := u.post(u.url, passwordOf("alice", "alice-pw"), `"unscoped"`, 201).token
+	_, body := u.call(http.MethodGet, u.url+"/auth/tokens", "", "X-Auth-Token", token, "X-Subject-Token", token)
+	u.intercept(func(_ int, w http.ResponseWriter, r *http.Request) bool {
+		if strings.Contains(r.URL.Path, "OS-FEDERATION") {
+			answerWith(201, body, "X-Subject-Token", token)(w, r)
+		}
+		return strings.Contains(r.URL.Path, "OS-FEDERATION")
+	})
+	u.secure(`grant: {auth: {auth_url: URL, identity_provider: p, protocol: o, client_id: c, username: alice, password: x, discovery_endpoint: "` + discovery + `"}}`)
+}
+
+func TestRefreshThatFails(t *testing.T) {
+	withRefreshAnswer := func(t *testing.T, status int, body string) *user {
+		u := newUser(t, standIn(t)).cloud("grant")
+		issuer := u.serve(func(w http.ResponseWriter, r *http.Request) {
+			if r.FormValue("grant_type") == "refresh_token" {
+				answerWith(status, body, "Content-Type", "application/json")(w, r)
+			} else {
+				answerWith(200, `{"access_token":"a","refresh_token":"lasting"}`, "Content-Type", "application/json")(w, r)
+			}
+		})
+		u.useProvider(u.serve(answerWith(200, fmt.Sprintf(`{"token_endpoint":%q}`, issuer))))
+		u.token("--unscoped")
+		u.endLogin()
+		return u
+	}
+	t.Run("for good, with a 500", func(t *testing.T) {
+		u := withRefreshAnswer(t, 500, `{"error":"invalid_request"}`)
+		u.osc("auth token --unscoped").exits(5, "auth login --renew")
+		u.osc("auth login --unscoped --renew").ok()
+		u.endLogin()
+		u.atTerminal("dumb", "auth show --unscoped").wait().ok().prints("alice")
+	})
+	for _, code := range []string{"invalid_grant", "invalid_request", "expired_token"} {
+		t.Run("by expiry, called "+code, func(t *testing.T) {
+			withRefreshAnswer(t, 400, `{"error":"`+code+`"}`).osc("auth token --unscoped").ok().quiet()
+		})
+	}
+	t.Run("because of the client", func(t *testing.T) {
+		withRefreshAnswer(t, 401, `{"error":"invalid_client"}`).osc("auth token --unscoped").ok("the refresh token gave no login")
+	})
+}
+
+func TestLogoutRevokesReplacedRefreshTokens(t *testing.T) {
+	u := newUser(t, lab(t)).cloud("oidc-password")
+	u.secure("oidc-password: {auth: {username: otto, password: otto-pw, idp_otp_key: otp, scope: openid offline_access}}")
+	u.token("--os-passcode", "123456")
+	path, first := u.refreshFile(), read(t, u.refreshFile())
+	u.token("--os-passcode", "123456", "--renew")
+	u.osc("auth logout").ok()
+	check(t, os.MkdirAll(filepath.Dir(path), 0o700))
+	check(t, os.WriteFile(path, []byte(first), 0o600))
+	u.osc("auth token").exits(4, "passcode").sent()
+}
+
+func TestConsentPromptCanBeTurnedOff(t *testing.T) {
+	for setting, isAsked := range map[string]bool{"true": true, "false": false} {
+		u := newUser(t, lab(t)).withBrowser().cloud("code")
+		u.secure("code: {prompt_consent: " + setting + ", auth: {openid_scope: [openid, offline_access]}}")
+		term := u.atTerminal("xterm", "auth token")
+		equal(t, "prompt=consent with "+setting, strings.Contains(u.opened(1), "prompt=consent"), isAsked)
+		signIn(t, u.opened(1), "cody", "Signed in")
+		term.wait().ok()
+	}
+}
+
 func TestRefreshTokenStaysWithItsIssuer(t *testing.T) {
 	u := newUser(t, standIn(t)).cloud("grant")
 	var strays, refreshes atomic.Int32
@@ -113,15 +181,7 @@ func TestRefreshTokenStaysWithItsIssuer(t *testing.T) {
 	var endpoints atomic.Value
 	endpoints.Store(fmt.Sprintf(`{"token_endpoint":%q,"revocation_endpoint":%q}`, issuer, stranger))
 	discovery := u.serve(func(w http.ResponseWriter, r *http.Request) { answerWith(200, endpoints.Load().(string))(w, r) })
-	token := u.post(u.url, passwordOf("alice", "alice-pw"), `"unscoped"`, 201).token
-	_, body := u.call(http.MethodGet, u.url+"/auth/tokens", "", "X-Auth-Token", token, "X-Subject-Token", token)
-	u.intercept(func(_ int, w http.ResponseWriter, r *http.Request) bool {
-		if strings.Contains(r.URL.Path, "OS-FEDERATION") {
-			answerWith(201, body, "X-Subject-Token", token)(w, r)
-		}
-		return strings.Contains(r.URL.Path, "OS-FEDERATION")
-	})
-	u.secure(`grant: {auth: {auth_url: URL, identity_provider: p, protocol: o, client_id: c, username: alice, password: x, discovery_endpoint: "` + discovery + `"}}`)
+	u.useProvider(discovery)
 	u.token("--unscoped")
 	u.endLogin()
 	endpoints.Store(fmt.Sprintf(`{"token_endpoint":%q,"revocation_endpoint":%[1]q}`, stranger))

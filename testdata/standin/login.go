@@ -99,7 +99,7 @@ func (k *Keystone) authenticate(t *token, method string, id *identity, wanted sc
 		parent := k.live(id.Token.ID)
 		switch {
 		case parent == nil:
-			return http.StatusNotFound
+			return deadParent
 		case parent.credential, parent.trust, parent.system && (wanted.Project != nil || wanted.Domain != nil), strict && parent.scoped() && !parent.system:
 			return http.StatusForbidden
 		}

@@ -196,6 +196,9 @@ func reply(w http.ResponseWriter, status int, body object) {
 	_ = json.NewEncoder(w).Encode(body)
 }
 
+// deadParent stands for the 404 that has words of its own.
+const deadParent = -1
+
 func fail(w http.ResponseWriter, status int) {
 	message := "The stand-in says: " + http.StatusText(status)
 	switch status {
@@ -203,6 +206,8 @@ func fail(w http.ResponseWriter, status int) {
 		message = "The request you have made requires authentication."
 	case http.StatusNotFound:
 		message = "Could not find it in the stand-in."
+	case deadParent:
+		status, message = http.StatusNotFound, "Failed to validate token"
 	}
 	reply(w, status, object{"error": object{"code": status, "title": http.StatusText(status), "message": message}})
 }

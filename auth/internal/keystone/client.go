@@ -106,8 +106,8 @@ func (c *Client) LogIn(ctx context.Context, login Login) (*Token, error) {
 		return nil, err
 	case r.isReceipt():
 		return nil, r.receipt()
-	case r.says(http.StatusUnauthorized) && r.reason() == "":
-		return nil, r.errorf(ErrWrongSecret, "%s refused the login", r.host)
+	case r.says(http.StatusUnauthorized) && !r.namesAnotherCause():
+		return nil, r.errorf(ErrWrongSecret, "%s refused the login%s", r.host, r.because())
 	case login.Receipt != "" && strings.HasPrefix(r.reason(), "Could not find auth receipt"):
 		return nil, r.errorf(ErrReceiptExpired, "the login took longer than %s allows", r.host)
 	case r.says(http.StatusUnauthorized, http.StatusForbidden),
@@ -159,15 +159,23 @@ func (c *Client) Rescope(ctx context.Context, parent string, from, to cloudconfi
 	req := exchangeRequest(parent, to)
 	req.resend = resend
 	r, err := c.send(ctx, req)
-	if err != nil {
+	if failure, ok := errors.AsType[*Error](err); ok && failure.status == http.StatusInternalServerError {
+		return nil, cmp.Or(c.whyDead(ctx, parent), err)
+	} else if err != nil {
 		return nil, err
 	}
 	aboutTrust := to.TrustID != "" && (from.Unscoped || r.status == http.StatusNotFound)
+	if r.says(http.StatusNotFound) && r.mentions("could not find token", "could not recognize", "failed to validate token") {
+		return nil, r.errorf(ErrDeadToken, "%s refused to rescope a token that is expired or revoked", r.host)
+	}
+	if r.says(http.StatusBadRequest, http.StatusNotFound) && !aboutTrust {
+		if dead := c.whyDead(ctx, parent); dead != nil {
+			return nil, dead
+		}
+	}
 	switch {
 	case r.says(http.StatusBadRequest):
 		return nil, r.errorf(ErrRefused, "%s refused%s", to, r.because())
-	case r.says(http.StatusNotFound) && !aboutTrust:
-		return nil, r.errorf(ErrDeadToken, "%s refused to rescope a token that is expired or revoked", r.host)
 	case r.isReceipt(), r.says(http.StatusForbidden) && !aboutTrust:
 		return nil, r.errorf(ErrNotAParent, "%s will not exchange the token (%s) for %s%s", r.host, from, to, r.because())
 	case r.says(http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound):
@@ -176,15 +184,32 @@ func (c *Client) Rescope(ctx context.Context, parent string, from, to cloudconfi
 	return r.token("")
 }
 
+// whyDead returns nil unless Keystone says that the token is dead. Not every
+// Keystone words a rescope from a dead parent as the usual one does.
+func (c *Client) whyDead(ctx context.Context, id string) error {
+	if _, err := c.validate(ctx, id, ResendNever); errors.Is(err, ErrDeadToken) {
+		return err
+	}
+	return nil
+}
+
 // Validate returns what Keystone knows of a token, or [ErrDeadToken].
 func (c *Client) Validate(ctx context.Context, id string) (*Token, error) {
+	return c.validate(ctx, id, ResendFreely)
+}
+
+func (c *Client) validate(ctx context.Context, id string, resend Resend) (*Token, error) {
 	if !IsTokenText(id) {
 		return nil, errorf(ErrDeadToken, "the token is empty, or holds characters that no token has")
 	}
-	r, err := c.send(ctx, subjectRequest(http.MethodGet, id, id))
+	req := subjectRequest(http.MethodGet, id, id)
+	req.resend = resend
+	r, err := c.send(ctx, req)
 	switch {
 	case err != nil:
 		return nil, err
+	case r.isAboutDisabled():
+		return nil, r.errorf(ErrSuspended, "%s refused the token%s", r.host, r.because())
 	case r.says(http.StatusUnauthorized, http.StatusNotFound):
 		return nil, r.errorf(ErrDeadToken, "%s refused the token: it is expired, revoked or another cloud's", r.host)
 	case r.says(http.StatusForbidden):
@@ -211,6 +236,8 @@ func (c *Client) Revoke(ctx context.Context, id, parent string) error {
 		return nil
 	case r.says(http.StatusForbidden):
 		return r.errorf(ErrForbidden, "%s refused to revoke a token%s", r.host, r.because())
+	case r.isAboutDisabled():
+		return r.errorf(ErrScopeRefused, "%s cannot revoke a token while its project or domain is disabled, and would accept it again once that is enabled", r.host)
 	case r.says(http.StatusNotFound, http.StatusUnauthorized):
 		// For a live token that has access rules, Keystone 22 gives the first answer, and 27 the second.
 		if _, err := c.Validate(ctx, id); !errors.Is(err, ErrDeadToken) {

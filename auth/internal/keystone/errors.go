@@ -19,10 +19,12 @@ var (
 	ErrMalformed = fmt.Errorf("request %w", ErrUnavailable)
 	// ErrRefused means that Keystone said no. Each error below wraps it.
 	ErrRefused = errors.New("refused")
-	// ErrWrongSecret means that it gave no reason for refusing a login.
+	// ErrWrongSecret means that it named no other cause for refusing a login.
 	ErrWrongSecret = fmt.Errorf("secret %w", ErrRefused)
 	// ErrDeadToken means that a token is expired, revoked or another cloud's.
 	ErrDeadToken = fmt.Errorf("token %w", ErrRefused)
+	// ErrSuspended means that a token is dead only while its project or domain is disabled.
+	ErrSuspended = fmt.Errorf("suspended %w", ErrDeadToken)
 	// ErrNotAParent means that a token is alive, but cannot be rescoped.
 	ErrNotAParent = fmt.Errorf("exchange %w", ErrRefused)
 	// ErrForbidden means that a token is alive, but may not make the call.
@@ -41,7 +43,8 @@ type Error struct {
 	Reason    string
 	RequestID string
 
-	cause error // of a failed connection
+	status int   // of the reply, if there was one
+	cause  error // of a failed connection
 }
 
 func (e *Error) Error() string { return e.Message }

@@ -14,6 +14,8 @@ import (
 const (
 	requestIDHeader = "X-Openstack-Request-Id"
 	receiptHeader   = "Openstack-Auth-Receipt"
+
+	dashboardHint = "the dashboard shows the Identity endpoint under API Access"
 )
 
 // A reply is Keystone's answer, read whole.
@@ -86,7 +88,7 @@ func (r *reply) whoAnswered() (who, hint string) {
 	case isOtherService:
 		return "it is another OpenStack service, not Keystone", "auth_url must be the Identity endpoint"
 	case r.isPage() && (strings.Contains(page, "horizon") || strings.Contains(page, "openstack dashboard") || strings.Contains(page, "csrf")):
-		return "it looks like the dashboard, not Keystone", "the dashboard shows the Identity endpoint under API Access"
+		return "it looks like the dashboard, not Keystone", dashboardHint
 	case r.status == http.StatusUnauthorized && scheme != "":
 		return "something in front of Keystone wants a " + Shorten(scheme) + " login of its own", "Keystone has not judged your credentials; check auth_url and auth_type"
 	case r.status == http.StatusUnauthorized, r.status == http.StatusForbidden:
@@ -103,6 +105,20 @@ func (r *reply) reason() string {
 	}
 	return Shorten(Redact(parsed.Error.Message, r.secrets...))
 }
+
+// mentions reports whether the reason has any of the words, which are in lower case.
+func (r *reply) mentions(words ...string) bool {
+	reason := strings.ToLower(r.reason())
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(reason, word) })
+}
+
+// namesAnotherCause reports whether a refused login is said to be due to something else than a wrong secret.
+func (r *reply) namesAnotherCause() bool {
+	blamesSecret := r.mentions("wrong", "incorrect", "invalid") && r.mentions("password", "passcode")
+	return !blamesSecret && r.mentions("lock", "disabled", "expire", "scope", "project", "method", "receipt", "too many", "could not find")
+}
+
+func (r *reply) isAboutDisabled() bool { return r.says(http.StatusNotFound) && r.mentions("disabled") }
 
 // because returns the reason as the end of a sentence.
 func (r *reply) because() string {
@@ -150,7 +166,7 @@ func (r *reply) unexpected() *Error {
 
 func (r *reply) errorf(kind error, format string, args ...any) *Error {
 	err := errorf(kind, format, args...)
-	err.Reason, err.RequestID = r.reason(), r.header.Get(requestIDHeader)
+	err.Reason, err.RequestID, err.status = r.reason(), r.header.Get(requestIDHeader), r.status
 	return err
 }
 

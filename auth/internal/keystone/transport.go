@@ -98,11 +98,18 @@ func proxyRefusal(proxy, target string, status int) error {
 // stayOnServer follows only redirects that repeat the request to the same scheme, host and port.
 func stayOnServer(to *http.Request, via []*http.Request) error {
 	from := via[0]
+	if isLoginPage(to.URL) && strings.Contains(from.URL.Path+"/", "/v3/") && !strings.Contains(from.URL.Path, "/OS-FEDERATION/") {
+		return errorf(ErrUnavailable, "%s redirects to the login page %s: it looks like the dashboard, not Keystone", from.URL.Host, publicPart(to.URL)).withHint(dashboardHint)
+	}
 	if len(via) > 5 || to.Method != from.Method || to.URL.Scheme != from.URL.Scheme || to.URL.Host != from.URL.Host {
 		return errorf(ErrUnavailable, "%s redirects to %s, and credentials do not follow a redirect", from.URL.Host, publicPart(to.URL)).
 			withHint("if you trust that address, configure it instead")
 	}
 	return nil
+}
+
+func isLoginPage(u *url.URL) bool {
+	return slices.ContainsFunc(strings.Split(strings.ToLower(u.Path), "/"), func(segment string) bool { return segment == "login" || segment == "signin" })
 }
 
 // publicPart leaves out what may be secret in a URL.

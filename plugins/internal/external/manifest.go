@@ -49,7 +49,7 @@ type Plugin struct {
 // Folders returns the folders on the search path that hold a manifest.
 func Folders() []string {
 	var folders []string
-	for _, root := range searchPath() {
+	for _, root := range searchPath(runtime.GOOS) {
 		if !filepath.IsAbs(root) {
 			continue // the working directory may be anyone's
 		}
@@ -64,16 +64,22 @@ func Folders() []string {
 	return folders
 }
 
-func searchPath() []string {
+func searchPath(goos string) []string {
 	if path := os.Getenv("OSC_PLUGIN_PATH"); path != "" {
 		return filepath.SplitList(path)
 	}
 	user, _ := os.UserConfigDir()
-	system := "/etc"
-	if runtime.GOOS == "windows" {
-		system = os.Getenv("ProgramFiles") // anyone may add a folder to ProgramData
+	roots := []string{user, "/etc"}
+	switch home, _ := os.UserHomeDir(); goos {
+	case "windows":
+		roots[1] = os.Getenv("ProgramFiles") // anyone may add a folder to ProgramData
+	case "darwin": // where people expect ~/.config too
+		roots = slices.Insert(roots, 1, filepath.Join(home, ".config"))
 	}
-	return []string{filepath.Join(user, "osc", "plugins"), filepath.Join(system, "osc", "plugins")}
+	for i, root := range roots {
+		roots[i] = filepath.Join(root, "osc", "plugins")
+	}
+	return roots
 }
 
 // Load reads a folder. Even with an error, it returns a Plugin that can describe itself.

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 
 	"golang.org/x/oauth2"
 
@@ -26,6 +27,7 @@ func (AuthCode) Describe() auth.Method {
 		Fields: personFields(
 			auth.Field{Name: "code", Secret: true, OneTime: true},
 			auth.Field{Name: "redirect_uri"},
+			auth.Field{Name: "prompt_consent"},
 			auth.Field{Name: callback.TimeoutField},
 		),
 		ImpliedBy: [][]string{{"client_id", "code"}, {"client_id", "redirect_uri"}},
@@ -50,6 +52,10 @@ func inBrowser(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	if _, err := a.Person(); err != nil {
 		return nil, err
 	}
+	asksConsent, isBoolean := map[string]bool{"": true, "true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}[strings.ToLower(a.Values()["prompt_consent"])]
+	if !isBoolean {
+		return nil, &cloudconfig.Error{Message: "prompt_consent must be true or false"}
+	}
 	p, err := newProvider(ctx, a, true)
 	if err != nil {
 		return nil, err
@@ -69,8 +75,8 @@ func inBrowser(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	}
 	state, verifier := rand.Text(), oauth2.GenerateVerifier()
 	options := []oauth2.AuthCodeOption{oauth2.S256ChallengeOption(verifier)}
-	if slices.Contains(p.config.Scopes, "offline_access") {
-		options = append(options, oauth2.SetAuthURLParam("prompt", "consent")) // without it, the provider drops that scope
+	if asksConsent && slices.Contains(p.config.Scopes, "offline_access") {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "consent")) // without it, most providers drop that scope
 	}
 	page := p.config.AuthCodeURL(state, options...)
 	hint := "the provider must allow this client to redirect to " + p.config.RedirectURL

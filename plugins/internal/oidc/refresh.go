@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"net/http"
 	"net/url"
+	"slices"
 
 	"golang.org/x/oauth2"
 
@@ -23,10 +25,18 @@ func (refreshing) Refresh(ctx context.Context, a *auth.Attempt, held auth.Grant)
 	p.config.Endpoint.TokenURL = held.Issuer
 	// Once it is sent the old token is spent, so the reply is awaited even after an interrupt.
 	granted, err := p.grant(context.WithoutCancel(ctx), nil, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {held.Secret}})
-	if answer, ok := errors.AsType[*oauth2.RetrieveError](err); ok && answer.ErrorCode == "invalid_grant" {
+	if answer, ok := errors.AsType[*oauth2.RetrieveError](err); ok && hasEnded(answer) {
 		return nil, auth.ErrNotApplicable
 	}
 	return p.federate(ctx, granted, err)
+}
+
+// hasEnded reports whether a refusal is of the refresh token, and not of the client. Providers differ
+// in what they call an expired one: Dex says invalid_request.
+func hasEnded(answer *oauth2.RetrieveError) bool {
+	aboutClient := []string{"", "invalid_client", "unauthorized_client", "unsupported_grant_type", "temporarily_unavailable", "server_error"}
+	status := answer.Response.StatusCode
+	return status < 500 && status != http.StatusTooManyRequests && !slices.Contains(aboutClient, answer.ErrorCode)
 }
 
 // Revoke follows RFC 7009, if the server that issued the token also revokes it.
