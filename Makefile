@@ -33,6 +33,8 @@ cross:
 
 bench:
 	$(BUILD) -o build/bench/ ./cmd/osc ./testdata/gophercloud ./testdata/bench ./testdata/bench/empty ./testdata/bench/linked
+	rm -rf build/.release; testdata/released/checkout build/.release
+	cd build/.release && $(BUILD) -o ../bench/released ./cmd/osc
 	@testdata/lab/lab possible || { echo "The benchmark needs the real Keystone, and so root on Debian 12."; exit 1; }
 	testdata/lab/with-lab sh -c 'testdata/lab/with-keyring build/bench/bench build/bench "$$OSC_LAB"'
 

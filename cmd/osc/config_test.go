@@ -31,6 +31,6 @@ func TestDoctorSendsNoCredentials(t *testing.T) {
 		u.osc("doctor").ok().prints("Identity API v3", "it agrees").sent("GET /v3")
 		old := u.serve(answerWith(300, `{"versions": {"values": [{"id": "v2.0"}]}}`))
 		u.secure(`alice: {auth: {auth_url: "` + old + `"}}`)
-		u.osc("doctor").exits(1).prints("only Identity API v2.0, which is unsupported", "mend:")
+		u.osc("doctor").exits(1).prints("only Identity API v2.0, which is unsupported", "fix:")
 	})
 }

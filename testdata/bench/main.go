@@ -46,14 +46,10 @@ func main() {
 func (b *bench) hits() {
 	b.run(hit)
 	b.write("keyring.yaml", b.clouds+"cache: {auth: true}\n")
-	const noFile = "OS_CLIENT_CONFIG_FILE=/dev/null OS_CLOUD= OS_AUTH_URL=" + keystone + " OS_USERNAME=alice OS_PASSWORD=alice-pw " +
-		"OS_USER_DOMAIN_NAME=Default OS_PROJECT_NAME=alpha OS_PROJECT_DOMAIN_NAME=Default " + hit
-	t := b.compare(30, 40, "empty", "linked", hit, "osc exec -- true", noFile, "osc version")
+	t := b.compare(30, 40, "empty", "linked", hit, "osc exec -- true", "released auth token")
+	atMost("hit, against the release's", 1.05, t[2], t[4])
 	atMost("hit, against an empty Go program", 2, t[2], t[0])
-	atMost("hit, against the libraries alone", 1.25, t[2], t[1])
-	ratio("hit from variables, with no clouds.yaml, against the libraries alone", t[4], t[1])
-	ratio("`osc version`, against the libraries alone", t[5], t[1])
-	ratio("the libraries alone, against an empty Go program", t[1], t[0])
+	ratio("hit, against the libraries alone", t[2], t[1])
 	atMost("`osc exec -- true`, against a hit", 3, t[3], t[2])
 	for _, c := range []struct{ name, file string }{{"without", "clouds.yaml"}, {"with", "keyring.yaml"}} {
 		openstack := "OS_CLIENT_CONFIG_FILE=" + c.file + " openstack token issue"

@@ -19,6 +19,9 @@ type cachedToken struct {
 	cache.Labels
 	Expires time.Time `json:"expires_at"`
 	State   string    `json:"state"`
+
+	// shownScope tells projects of one name apart.
+	shownScope string
 }
 
 // describeState is for tables. JSON keeps the released word, "sealed".
@@ -31,8 +34,20 @@ func (t cachedToken) describeState() string {
 
 func cachedTokens(entries []*cache.Entry) []cachedToken {
 	tokens := make([]cachedToken, len(entries))
+	projects, idsOf := make([]auth.Owned, len(entries)), map[[2]string]map[string]bool{}
 	for i, e := range entries {
-		tokens[i] = cachedToken{e.Labels, e.Expires, "live"}
+		projects[i] = summaryOf(e).Project
+		name := [2]string{e.Labels.AuthURL, projects[i].Name}
+		if idsOf[name] == nil {
+			idsOf[name] = map[string]bool{}
+		}
+		idsOf[name][projects[i].ID] = true
+	}
+	for i, e := range entries {
+		tokens[i] = cachedToken{e.Labels, e.Expires, "live", e.Labels.Scope}
+		if len(idsOf[[2]string{e.Labels.AuthURL, projects[i].Name}]) > 1 {
+			tokens[i].shownScope = inDomain(e.Labels.Scope, projects[i])
+		}
 		switch {
 		case e.Expired():
 			tokens[i].State = "expired"
@@ -43,14 +58,14 @@ func cachedTokens(entries []*cache.Entry) []cachedToken {
 		}
 	}
 	slices.SortFunc(tokens, func(a, b cachedToken) int {
-		return cmp.Or(cmp.Compare(a.Cloud, b.Cloud), cmp.Compare(a.User, b.User), cmp.Compare(a.Scope, b.Scope), cmp.Compare(a.State, b.State))
+		return cmp.Or(cmp.Compare(a.Cloud, b.Cloud), cmp.Compare(a.User, b.User), cmp.Compare(a.shownScope, b.shownScope), cmp.Compare(a.State, b.State))
 	})
 	return tokens
 }
 
 func (a *app) printEntries(entries []*cache.Entry) error {
 	return output.List(a.flags.format, a.Stdout, cachedTokens(entries), "CLOUD|USER|SCOPE|METHOD|STATE|EXPIRES", func(t cachedToken) []string {
-		return []string{t.Cloud, t.User, t.Scope, t.Method, t.describeState(), describeExpiry(t.Expires)}
+		return []string{t.Cloud, t.User, t.shownScope, t.Method, t.describeState(), describeExpiry(t.Expires)}
 	})
 }
 

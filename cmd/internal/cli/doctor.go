@@ -21,11 +21,12 @@ func (a *app) doctorCommand() *cobra.Command {
 			"and says how to fix each fault. It sends no credentials. Exits 1 if a check fails.",
 		Example: `  osc --os-cloud prod doctor`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			a.terminal.Disable()
 			report := a.examine(cmd.Context())
 			var rows [][]string
 			for _, f := range report {
 				if rows = append(rows, []string{f.Status, f.Check, f.Detail}); f.Fix != "" {
-					rows = append(rows, []string{"", "", "mend: " + f.Fix})
+					rows = append(rows, []string{"", "", "fix: " + f.Fix})
 				}
 			}
 			if err := cmp.Or(cmd.Context().Err(), a.flags.format.Print(a.Stdout, report, rows)); err != nil || !report.Failed() {
@@ -97,7 +98,7 @@ func (a *app) examineCloud(ctx context.Context, report *doctor.Report, keys keys
 	if session, err := auth.NewSession(cloud, a.sessionOptions(cloud)); err != nil {
 		fault(doctor.Fail, err)
 	} else {
-		report.Add("cloud", doctor.OK, cloud.Name+", "+cloud.Scope.String(), "")
+		report.Add("cloud", doctor.OK, cloud.Name+", "+a.describeScope(session, cachedEntries(ctx, session)), "")
 		usesWebSSO = slices.ContainsFunc(session.Methods(), func(m auth.Method) bool { return m.Answers("websso") })
 	}
 	for _, warning := range slices.Concat(typos(cloud, keys), cloud.Warnings, cloud.Outdated) {

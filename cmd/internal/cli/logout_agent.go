@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"encoding/json"
 	"slices"
 	"strings"
 
@@ -46,10 +45,7 @@ func (a *app) noteIfAgentCanLogIn(ctx context.Context, session *auth.Session, ru
 	a.notifyf("the running agent can log in to %s again by itself%s; `%s agent stop` ends it", cloud.Name, condition, a.name)
 }
 
-func tookACode(e *cache.Entry) bool {
-	var t auth.Token
-	return json.Unmarshal(e.Summary, &t) == nil && slices.Contains(t.Methods, "totp")
-}
+func tookACode(e *cache.Entry) bool { return slices.Contains(summaryOf(e).Methods, "totp") }
 
 // runningAgent returns nil if none runs.
 func runningAgent(ctx context.Context) *agent.Status {

@@ -31,11 +31,11 @@ func (a *app) pickProject(ctx context.Context, session *auth.Session, req auth.R
 	if len(projects) == 0 {
 		return nil, &auth.Error{Kind: auth.ErrRefused, Message: "there is no project to pick: the user has a role in none"}
 	}
-	labels := make([]string, len(projects))
+	labels, entries := make([]string, len(projects)), cachedEntries(ctx, session)
 	for i, p := range projects {
 		labels[i] = p.Name
 		if fanout.HasNamesake(p, projects) {
-			labels[i] = fmt.Sprintf("%s (domain %s)", p.Name, p.DomainID)
+			labels[i] = fmt.Sprintf("%s (domain %s)", p.Name, domainName(p.DomainID, entries))
 		}
 	}
 	i, err := a.terminal.Choose(ctx, "Which project?", labels)

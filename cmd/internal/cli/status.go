@@ -28,7 +28,7 @@ func (a *app) statusCommand() *cobra.Command {
 				return err
 			}
 			cloud, tokens := session.Cloud(), cachedTokens(status.Entries)
-			rows := [][]string{{"Cloud", cloud.Name}, {"Scope", cloud.Scope.String()}, {"Next step", string(status.Next)}}
+			rows := [][]string{{"Cloud", cloud.Name}, {"Scope", a.describeScope(session, status.Entries)}, {"Next step", string(status.Next)}}
 			var defaultSource string
 			if a.byDefault != nil {
 				defaultSource = choice.Path()
@@ -41,7 +41,7 @@ func (a *app) statusCommand() *cobra.Command {
 				rows = append(rows, []string{"Agent", "running"})
 			}
 			for _, t := range tokens {
-				rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.Scope, t.describeState(), describeExpiry(t.Expires))})
+				rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.shownScope, t.describeState(), describeExpiry(t.Expires))})
 			}
 			if err := a.flags.format.Print(a.Stdout, struct {
 				Cloud         string        `json:"cloud"`

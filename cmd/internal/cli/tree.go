@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -120,6 +121,13 @@ func (a *app) rootCommand(wantCommand func(name string) bool, wantFlag func(name
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.Example = `  osc --os-cloud prod login
   osc --os-cloud prod --os-project-name web run -- terraform apply`
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if words := cmd.Flags().Args(); cmd == root && len(words) > 0 { // an unknown command explains an unknown flag
+			a.running = true
+			return runGroup(cmd, words)
+		}
+		return err
+	})
 	root.PersistentPreRun = func(*cobra.Command, []string) {
 		a.running = true
 		if a.flags.noInput || a.inCI() {
@@ -160,5 +168,16 @@ func runGroup(cmd *cobra.Command, args []string) error {
 			unknown.Choices = append(unknown.Choices, sub.Name())
 		}
 	}
-	return unknown
+	if cmd.HasParent() || len(args) == 1 {
+		return unknown
+	}
+	// It may be meant for `openstack`. Only the first words are repeated, since a later one may be a secret.
+	hint := fmt.Sprintf("for OpenStack's own commands, use `%s run -- openstack %s %s`", cmd.Name(), quoteIfNeeded(args[0]), quoteIfNeeded(args[1]))
+	if len(args) > 2 {
+		hint = strings.TrimSuffix(hint, "`") + " ...`"
+	}
+	if near := cloudconfig.Nearest(args[0], unknown.Choices); near != "" {
+		hint = fmt.Sprintf("did you mean %q? Or, %s", near, hint)
+	}
+	return usageError{unknown.Error(), hint}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/url"
 	"strings"
 	"time"
 
@@ -35,8 +36,10 @@ func (r *Report) Server(ctx context.Context, cloud *cloudconfig.Cloud) {
 	}
 	r.Add("server", OK, cloud.AuthURL+" answers", "")
 	switch {
+	case strings.HasPrefix(cloud.AuthURL, "http:") && isOnThisMachine(cloud.AuthURL):
+		r.Add("tls", OK, "none is needed on this machine", "")
 	case strings.HasPrefix(cloud.AuthURL, "http:"):
-		r.Add("tls", Warn, "auth_url is plain http, so credentials travel unencrypted", "use https, unless Keystone is on this machine")
+		r.Add("tls", Warn, "auth_url is plain http, so credentials travel unencrypted", "use https")
 	case cloud.TLS.Insecure:
 		r.Add("tls", Warn, "the server's certificate is not checked", "remove verify: false, and set cacert if the cloud has its own authority")
 	default:
@@ -52,6 +55,11 @@ func (r *Report) Server(ctx context.Context, cloud *cloudconfig.Cloud) {
 	} else {
 		r.Add("clock", OK, "it agrees with the server's", "")
 	}
+}
+
+func isOnThisMachine(address string) bool {
+	u, err := url.Parse(address)
+	return err == nil && (u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback())
 }
 
 // WebSSOPort checks that the port that the browser comes back to is free.

@@ -74,7 +74,7 @@ func TestProjectsNameStaysText(t *testing.T) {
 func TestStalledReaderIsGivenUpOn(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		reader, stalled := io.Pipe()
-		defer reader.Close()
+		defer func() { _ = reader.Close() }()
 		ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
 		defer cancel()
 		if _, err := GivingUp(ctx, stalled).Write([]byte("x")); !errors.Is(err, context.DeadlineExceeded) {

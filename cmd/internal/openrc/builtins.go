@@ -176,14 +176,16 @@ func (s *shell) test(args []text) answer {
 	if slices.ContainsFunc(args, func(t text) bool { return t.isUnknown }) {
 		return maybe
 	}
-	switch {
+	var words [3]text
+	copy(words[:], args)
+	switch first, second, third := words[0], words[1], words[2]; {
 	case len(args) == 1:
-		return answerOf(args[0].value != "")
-	case len(args) == 2 && args[0].is("-z", "-n"):
-		return answerOf((args[1].value == "") == args[0].is("-z"))
-	case len(args) == 3 && args[1].is("=", "==", "!="):
-		return answerOf((args[0].value == args[2].value) != args[1].is("!="))
-	case len(args) > 1 && len(args) < 5 && args[0].is("!"):
+		return answerOf(first.value != "")
+	case len(args) == 2 && first.is("-z", "-n"):
+		return answerOf((second.value == "") == first.is("-z"))
+	case len(args) == 3 && second.is("=", "==", "!="):
+		return answerOf((first.value == third.value) != second.is("!="))
+	case len(args) > 1 && len(args) < 5 && first.is("!"):
 		return s.test(args[1:]).not()
 	}
 	return maybe

@@ -58,11 +58,12 @@ func Read(file io.Reader) (Script, error) {
 	// Text from a web page may have a no-break space after export.
 	text := strings.NewReplacer("\r\n", "\n", "export\u00a0", "export ").Replace(string(cloudconfig.ToUTF8(data)))
 	parsed, err := syntax.NewParser().Parse(shallowReader{strings.NewReader(translate(text))}, "")
-	if errors.Is(err, errTooMuch) {
+	switch {
+	case errors.Is(err, errTooMuch):
 		return Script{}, err
-	} else if err != nil && strings.Contains(text, "OS_") {
+	case err != nil && strings.Contains(text, "OS_"):
 		return Script{}, unreadable(err)
-	} else if err != nil {
+	case err != nil:
 		return Script{}, nil // it is some other kind of file
 	}
 	s := &shell{vars: map[string]variable{}, functions: map[string]function{}, cleared: map[string]variable{}}

@@ -65,22 +65,22 @@ func compareWithBash(t *testing.T, script string) (known int) {
 		} else if err != nil {
 			t.Fatalf("%q: %v", script, err)
 		}
-		real := map[string]string{}
+		inBash := map[string]string{}
 		for pair := range strings.SplitSeq(string(output), "\x00") {
 			if name, value, _ := strings.Cut(pair, "="); strings.HasPrefix(name, "OS_") && value != "" {
-				real[name] = value
+				inBash[name] = value
 			}
 		}
 		for _, v := range parsed.Variables {
-			if !v.IsUnknown && real[v.Name] != v.Value {
-				t.Errorf("bash gives %s the value %q, not %q, in\n%s", v.Name, real[v.Name], v.Value, script)
+			if !v.IsUnknown && inBash[v.Name] != v.Value {
+				t.Errorf("bash gives %s the value %q, not %q, in\n%s", v.Name, inBash[v.Name], v.Value, script)
 			} else if !v.IsUnknown {
 				known++
 			}
-			delete(real, v.Name)
+			delete(inBash, v.Name)
 		}
-		if len(real) > 0 {
-			t.Errorf("bash also exports %v in\n%s", real, script)
+		if len(inBash) > 0 {
+			t.Errorf("bash also exports %v in\n%s", inBash, script)
 		}
 	}
 	return known

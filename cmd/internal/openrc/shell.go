@@ -88,7 +88,7 @@ func (s *shell) statement(stmt *syntax.Stmt) answer {
 	if s.returned == yes || s.work > maxWork || stmt.Background || stmt.Cmd == nil {
 		return maybe
 	}
-	s.line = int(stmt.Pos().Line()) //nolint:gosec // the file is small
+	s.line = int(stmt.Pos().Line())
 	status := s.command(stmt.Cmd)
 	if len(stmt.Redirs) > 0 { // which may fail
 		return maybe

@@ -13,6 +13,7 @@ import (
 	_ "golang.org/x/oauth2/clientcredentials"
 	_ "golang.org/x/text/encoding/unicode"
 	_ "gopkg.in/yaml.v3"
+	_ "mvdan.cc/sh/v3/syntax"
 )
 
 func main() {}
