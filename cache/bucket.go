@@ -88,7 +88,8 @@ func (b *Bucket) List() ([]*Entry, error) {
 }
 
 // Remove deletes the entries that match, and damaged ones, and returns each
-// token once. A refresh token goes too if it matches, and is not returned. It does not wait for the lock, whose holder may be at a prompt.
+// token once. A refresh token goes too if it matches, and is not returned.
+// It does not wait for the lock, whose holder may be at a prompt.
 func (b *Bucket) Remove(match func(*Entry) bool) ([]*Entry, error) {
 	dir, err := b.folder()
 	if err != nil {

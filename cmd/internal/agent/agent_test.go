@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -289,4 +290,15 @@ func TestSilentAgentIsGivenUpOn(t *testing.T) {
 	if _, err := h.Status(ctx); !errors.Is(err, errSilent) {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestCallWithoutTheSecretIsRefused(t *testing.T) {
+	h := newHome(t)
+	h.start()
+	stranger := h.contact()
+	stranger.Secret = "a guess"
+	if stranger.ask(t.Context(), http.MethodDelete, "") != nil {
+		t.Error("the agent answered")
+	}
+	must(h.Status(t.Context()))
 }

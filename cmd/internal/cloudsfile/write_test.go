@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -76,5 +77,17 @@ func TestRootLeavesTheFileTheUsers(t *testing.T) {
 	check(t, os.Chown(path, 1236, 1237))
 	if add(t, path, "b"); made != "1234:1235 1234:1235" || owner(path) != "1236:1237" {
 		t.Errorf("the owners are %s, and then %s", made, owner(path))
+	}
+}
+
+func TestExistingCloudAndReadOnlyFileAreLeftAlone(t *testing.T) {
+	path, entry := filepath.Join(t.TempDir(), "clouds.yaml"), Entry(map[string]string{"username": "other"}, auth.Method{})
+	add(t, path, "a")
+	if err := Add(t.Context(), path, "a", entry, false); !errors.Is(err, ErrExists) {
+		t.Errorf("a second cloud a: got %v", err)
+	}
+	check(t, os.Chmod(path, 0o400))
+	if err := Add(t.Context(), path, "b", entry, false); err == nil || !strings.Contains(err.Error(), "read-only") || Has(path, "b") {
+		t.Errorf("a read-only file: got %v", err)
 	}
 }

@@ -179,3 +179,41 @@ func TestNoLoginHasEndedBeforeTheFirst(t *testing.T) {
 	r.Serve([]Route{r.route("tom", "OS_USERNAME=tom", "OS_AUTH_TYPE=totp")})
 	r.expect("tom", call{}, 401, `": a person is needed`)
 }
+
+func TestAnotherScopeMustBeTheFirstUsers(t *testing.T) {
+	r := newRig(t)
+	r.Serve([]Route{r.route("a")})
+	r.expect("a", call{project: "alpha"}, 201, "")
+	(*r.clouds.Load())["a"].account.userID = "whoever signed in before"
+	r.expect("a", call{project: "beta"}, 401, "another user")
+}
+
+func TestConfinedFrontServesOneScope(t *testing.T) {
+	r := newRig(t)
+	r.Serve([]Route{r.route("a", "OS_PROJECT_NAME=alpha")})
+	r.opts.Confined, r.opts.Selected = true, &Selected{Token: &auth.Token{}}
+	r.expect("a", call{}, 201, `"alpha"`)
+	r.expect("a", call{project: "beta"}, 401, "is limited to")
+}
+
+func TestAnotherHostNameIsRefused(t *testing.T) {
+	r := newRig(t)
+	r.Serve([]Route{r.route("a")})
+	for host, want := range map[string]int{r.Host: 200, "rebound.test": 403} {
+		reply := httptest.NewRecorder()
+		if r.ServeHTTP(reply, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+host+"/a/v3", nil)); reply.Code != want {
+			t.Errorf("%s: got %d, want %d", host, reply.Code, want)
+		}
+	}
+}
+
+func TestOnlyOurOwnKindOfAddressIsResumed(t *testing.T) {
+	f, err := Start(t.Context(), Options{Resume: Address{"127.0.0.2:0", "planted"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer f.Close()
+	if !strings.HasPrefix(f.Host, "127.0.0.1:") || f.Password == "planted" {
+		t.Errorf("it is at %+v", f.Address)
+	}
+}

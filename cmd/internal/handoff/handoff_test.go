@@ -16,7 +16,7 @@ import (
 )
 
 const twoClouds = `clouds:
-  a: {interface: public, auth: {auth_url: "https://a.test", username: U, password: PLANTED, project_name: P}}
+  a: {interface: public, vendor_secret: PLANTED, auth: {auth_url: "https://a.test", username: U, password: PLANTED, project_name: P}}
   b: {interface: internal, auth: {auth_url: "https://b.test", username: V, user_domain_id: d, project_id: q}}
 `
 
@@ -146,5 +146,35 @@ func TestOneRegionsValuesDoNotReachAnother(t *testing.T) {
 	if !maps.Equal(e.Auth, environ.Vars{"auth_url": "a", "username": "u"}) || len(e.Settings) != 1 ||
 		!maps.Equal(e.Regions[1].Values.Auth, environ.Vars{"auth_url": "b", "project_name": "q"}) || e.Regions[0].Values.Settings["only_a"] == nil {
 		t.Errorf("got %+v", e)
+	}
+}
+
+func TestTopOfSecureFileIsLeftOut(t *testing.T) {
+	others := topLevel([]cloudconfig.Written{{Key: "ansible", Value: text("x")}, {Key: "vendor", Value: text("x"), Secure: true}})
+	if names := slices.Collect(maps.Keys(others)); !slices.Equal(names, []string{"ansible"}) {
+		t.Errorf("got %q", names)
+	}
+}
+
+func TestUncheckedTLSIsNotForcedOnAnotherCloud(t *testing.T) {
+	checked, unchecked := &cloudconfig.Cloud{}, &cloudconfig.Cloud{TLS: cloudconfig.TLS{Insecure: true}}
+	m := &maker{Input: Input{Selected: &Selected{Cloud: Cloud{Config: unchecked}}}}
+	if m.conflict(checked) != "TLS settings" || m.conflict(unchecked) != "" {
+		t.Errorf("got %q and %q", m.conflict(checked), m.conflict(unchecked))
+	}
+}
+
+func TestInventoryGetsNoVariableThatMakesACloud(t *testing.T) {
+	inherited := environ.Vars{"HOME": "", "OS_SOMETHING": "x"}
+	config, err := cloudconfig.Load(cloudconfig.Options{ConfigFile: os.DevNull, SecureFile: os.DevNull, Environ: inherited.Environ()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	source := Source{Config: config, Keys: keys.Of(nil), Inherited: inherited}
+	for hasInventory, want := range map[bool]string{false: "x", true: ""} {
+		mode := ModeOf(Command{Argv: []string{"ansible"}, HasInventory: hasInventory}, "", EveryCloud)
+		if got := source.Environ(nil, nil, mode)["OS_SOMETHING"]; got != want {
+			t.Errorf("with the inventory %t: got %q", hasInventory, got)
+		}
 	}
 }

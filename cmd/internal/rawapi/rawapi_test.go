@@ -153,3 +153,10 @@ func TestBarbicansPayloadIsNotAskedForAsJSON(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestBinaryReplyIsNotMangledIntoAProjectsResult(t *testing.T) {
+	call := callTo(t, "compute", "/things", func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write([]byte{0xff, 0xfe}) })
+	if _, err := (View{}).Collect(t.Context(), call, auth.Request{}); err == nil || !strings.Contains(err.Error(), "not text") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -48,13 +48,23 @@ func (AuthCode) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error)
 	return p.federate(ctx, granted, err)
 }
 
+func promptsForConsent(v auth.Values) (bool, error) {
+	switch strings.ToLower(v["prompt_consent"]) {
+	case "", "true", "yes", "on", "1":
+		return true, nil
+	case "false", "no", "off", "0":
+		return false, nil
+	}
+	return false, &cloudconfig.Error{Message: "prompt_consent must be true or false"}
+}
+
 func inBrowser(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	if _, err := a.Person(); err != nil {
 		return nil, err
 	}
-	asksConsent, isBoolean := map[string]bool{"": true, "true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}[strings.ToLower(a.Values()["prompt_consent"])]
-	if !isBoolean {
-		return nil, &cloudconfig.Error{Message: "prompt_consent must be true or false"}
+	asksConsent, err := promptsForConsent(a.Values())
+	if err != nil {
+		return nil, err
 	}
 	p, err := newProvider(ctx, a, true)
 	if err != nil {
