@@ -90,6 +90,7 @@ func TestFromAnEmptyHomeToEveryToolInTheChosenProject(t *testing.T) {
 		first.has("true", "  file")
 		must(first.keyboard.WriteString("osc config add work --from-openrc alpha-openrc.sh\r"))
 		first.answer("Password for mia", "mia-pw\r").answer("TOTP passcode", passcode()+"\r").screen.await(t, "osc use work")
+		equal(t, "it warns", strings.Contains(first.screen.String(), "warning"), false)
 		first.has("osc use work beta 2>/dev/null", "work/beta work/beta file")
 		second.has("true", "  file")
 		equal(t, "the other shell's file has the choice", second.run("grep -c work/beta $OS_CLIENT_CONFIG_FILE"), "0")

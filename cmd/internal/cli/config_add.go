@@ -100,7 +100,12 @@ func (add *addition) run(ctx context.Context) error {
 	if err := add.write(ctx, session, token); err != nil {
 		return err
 	}
-	err = cmp.Or(add.storeSecrets(ctx, session), add.show(session, token))
+	stored := add.storeSecrets(ctx, session)
+	add.config = nil // the file may be new
+	if err := add.loadConfig(); err != nil {
+		return err
+	}
+	err = cmp.Or(stored, add.show(session, token))
 	add.suggestUse(ctx, session)
 	return err
 }

@@ -96,7 +96,9 @@ func (add *addition) readOpenrc(ctx context.Context) error {
 		add.notifyf("warning: %s:%d reads another script, which osc does not follow", add.openrc, line)
 	}
 	for _, name := range script.Unexported {
-		add.notifyf("%s is left out, since the script does not export it", name)
+		if key := keyOf(name); add.keys.Knows(key) || cloudconfig.IsServiceKey(key) { // any other is the script's own, such as OS_PASSWORD_INPUT
+			add.notifyf("%s is left out, since the script does not export it", name)
+		}
 	}
 	for _, v := range script.Variables {
 		if !v.IsUnknown {

@@ -73,6 +73,9 @@ func (a *app) readSecret(ctx context.Context, q auth.Question) (string, error) {
 	if !a.terminal.CanPrompt() {
 		return "", &auth.Error{Kind: auth.ErrNeedsPerson, Message: "prompts are turned off", Hint: "pipe the secret to stdin"}
 	}
+	if err := auth.CheckKeyring(ctx); errors.Is(err, auth.ErrNoKeyring) { // before the person types anything
+		return "", err
+	}
 	return a.terminal.Ask(ctx, q)
 }
 

@@ -118,6 +118,10 @@ func (a *app) use(ctx context.Context, cloud *cloudconfig.Cloud, t *auth.Token, 
 	if t != nil {
 		d.ProjectID, d.ProjectName = t.Project.ID, t.Project.Name
 	}
+	chosen := d.String()
+	if t != nil && t.Project.Domain.ID != t.User.Domain.ID {
+		chosen = inDomain(chosen, t.Project)
+	}
 	if caller != nil {
 		state, err := a.stateIn(ctx, cloud, t)
 		if err == nil {
@@ -126,13 +130,13 @@ func (a *app) use(ctx context.Context, cloud *cloudconfig.Cloud, t *auth.Token, 
 		if err != nil {
 			return err
 		}
-		a.notifyf("this shell and the default are now %s", d)
+		a.notifyf("this shell and the default are now %s", chosen)
 		return shell.WriteState(caller.code, caller.name, state)
 	}
 	if err := d.Save(); err != nil {
 		return err
 	}
-	a.notifyf("the default is now %s", d)
+	a.notifyf("the default is now %s", chosen)
 	if name, _ := a.config.Selected(cloudconfig.Selection{}); name != "" {
 		a.notifyf("warning: this shell's variables select cloud %s, and win over the default", cmp.Or(a.env[environ.Cloud], name))
 	} else if _, isInit := a.namedAtInit(); !isInit {
