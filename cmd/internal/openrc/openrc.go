@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"mvdan.cc/sh/v3/syntax"
 
@@ -57,6 +58,8 @@ func Read(file io.Reader) (Script, error) {
 	}
 	// Text from a web page may have a no-break space after export.
 	text := strings.NewReplacer("\r\n", "\n", "export\u00a0", "export ").Replace(string(cloudconfig.ToUTF8(data)))
+	// Bytes of a legacy code page are harmless in a comment, and make a value unknown.
+	text = strings.ToValidUTF8(text, string(utf8.RuneError))
 	parsed, err := syntax.NewParser().Parse(shallowReader{strings.NewReader(translate(text))}, "")
 	switch {
 	case errors.Is(err, errTooMuch):
@@ -122,6 +125,9 @@ func (s *shell) script() Script {
 	exportsAny := slices.ContainsFunc(names, func(name string) bool { return s.vars[name].exported != no })
 	for _, name := range names {
 		v := s.vars[name]
+		if strings.ContainsRune(v.Value, utf8.RuneError) {
+			v.Value, v.IsUnknown = "", true
+		}
 		if v.IsUnknown = v.IsUnknown || v.exported == maybe; exportsAny && v.exported == no {
 			script.Unexported = append(script.Unexported, name)
 		} else {

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -172,6 +173,13 @@ func TestOtherShells(t *testing.T) {
 		"<#\n$env:OS_A = '1'\n#>\n$env:OS_B = \"a`$b\"\n$env:OS_C = '1'\nRemove-Item Env:OS_C":                                                 "A?1 B?",
 		"@echo off\r\nset h=k\r\nSET OS_A=https://%H%/it's\r\nset \"OS_B=a&b\"\r\nset /p OS_C=Name: \r\nset OS_D=5%\r\nrem set OS_E=1":         "A=https://k/it's B=a&b C? D?",
 	})
+}
+
+func TestLegacyCodePageSpoilsOnlyItsOwnValue(t *testing.T) {
+	script, err := Read(strings.NewReader("# caf\xe9\nexport OS_A=1\nexport OS_B=caf\xe9"))
+	if want := []Variable{{"OS_A", "1", 2, false}, {"OS_B", "", 3, true}}; err != nil || !slices.Equal(script.Variables, want) {
+		t.Errorf("got %v, %v", script.Variables, err)
+	}
 }
 
 func TestLimits(t *testing.T) {
