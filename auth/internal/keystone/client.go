@@ -7,8 +7,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"strings"
@@ -17,8 +15,6 @@ import (
 
 	"github.com/osc/osc/cloudconfig"
 )
-
-const maxReplySize = 16 << 20
 
 // A Token is one that Keystone issued or validated.
 type Token struct {
@@ -184,87 +180,6 @@ func (c *Client) Rescope(ctx context.Context, parent string, from, to cloudconfi
 	return r.token("")
 }
 
-// whyDead returns nil unless Keystone says that the token is dead. Not every
-// Keystone words a rescope from a dead parent as the usual one does.
-func (c *Client) whyDead(ctx context.Context, id string) error {
-	if _, err := c.validate(ctx, id, ResendNever); errors.Is(err, ErrDeadToken) {
-		return err
-	}
-	return nil
-}
-
-// Validate returns what Keystone knows of a token, or [ErrDeadToken].
-func (c *Client) Validate(ctx context.Context, id string) (*Token, error) {
-	return c.validate(ctx, id, ResendFreely)
-}
-
-func (c *Client) validate(ctx context.Context, id string, resend Resend) (*Token, error) {
-	if !IsTokenText(id) {
-		return nil, errorf(ErrDeadToken, "the token is empty, or holds characters that no token has")
-	}
-	req := subjectRequest(http.MethodGet, id, id)
-	req.resend = resend
-	r, err := c.send(ctx, req)
-	switch {
-	case err != nil:
-		return nil, err
-	case r.isAboutDisabled():
-		return nil, r.errorf(ErrSuspended, "%s refused the token%s", r.host, r.because())
-	case r.says(http.StatusUnauthorized, http.StatusNotFound):
-		return nil, r.errorf(ErrDeadToken, "%s refused the token: it is expired, revoked or another cloud's", r.host)
-	case r.says(http.StatusForbidden):
-		return nil, r.errorf(ErrForbidden, "%s does not let the token be validated%s", r.host, r.because())
-	}
-	return r.token(id)
-}
-
-// Revoke ends one token, and returns nil only if that is known to have worked.
-// The tokens that were rescoped from it stay valid. parent is the user's
-// unscoped token, or empty; it is used where a token cannot act on itself.
-func (c *Client) Revoke(ctx context.Context, id, parent string) error {
-	r, err := c.send(ctx, subjectRequest(http.MethodDelete, id, id))
-	if err == nil && r.says(http.StatusForbidden) && parent != "" { // an impersonating trust's
-		r, err = c.send(ctx, subjectRequest(http.MethodDelete, id, parent))
-		if err == nil && r.says(http.StatusUnauthorized) {
-			return r.errorf(ErrForbidden, "%s refused to revoke a token", r.host)
-		}
-	}
-	switch {
-	case err != nil:
-		return err
-	case r.ok() && !r.isPage():
-		return nil
-	case r.says(http.StatusForbidden):
-		return r.errorf(ErrForbidden, "%s refused to revoke a token%s", r.host, r.because())
-	case r.isAboutDisabled():
-		return r.errorf(ErrScopeRefused, "%s cannot revoke a token while its project or domain is disabled, and would accept it again once that is enabled", r.host)
-	case r.says(http.StatusNotFound, http.StatusUnauthorized):
-		// For a live token that has access rules, Keystone 22 gives the first answer, and 27 the second.
-		if _, err := c.Validate(ctx, id); !errors.Is(err, ErrDeadToken) {
-			return cmp.Or[error](err, r.errorf(ErrForbidden, "%s will not revoke a token, which stays valid", r.host))
-		}
-		if r.status == http.StatusNotFound {
-			return nil
-		}
-		return c.confirmDead(ctx, id, parent)
-	}
-	return r.unexpected()
-}
-
-// confirmDead tells a revoked token from one that has only lost its roles, and
-// would work again with them. That takes a live parent. Without one, the user's
-// tokens have all been revoked, as a change of password does.
-func (c *Client) confirmDead(ctx context.Context, id, parent string) error {
-	if parent == "" || parent == id {
-		return nil
-	}
-	r, err := c.send(ctx, subjectRequest(http.MethodGet, id, parent))
-	if err == nil && r.says(http.StatusNotFound) && strings.HasPrefix(r.reason(), "Could not find token") {
-		return r.errorf(ErrScopeRefused, "%s cannot revoke a token whose roles were removed, and would accept it again if they came back", r.host)
-	}
-	return err
-}
-
 // ChangePassword needs no token. Keystone then revokes all of the user's.
 func (c *Client) ChangePassword(ctx context.Context, userID, old, next string) error {
 	var body struct {
@@ -310,74 +225,4 @@ func (c *Client) Call(ctx context.Context, token, method, path string, in, out a
 		return r.unexpected()
 	}
 	return nil
-}
-
-// send makes a request, with retries, within the time limit. A server that is
-// failing gives an error; any other status is for the caller to judge.
-func (c *Client) send(ctx context.Context, req request) (*reply, error) {
-	client, err := c.HTTPClient()
-	if err != nil {
-		return nil, err
-	}
-	limited, cancel := context.WithTimeout(ctx, c.Timeout)
-	defer cancel()
-	deadline, _ := limited.Deadline()
-	for try := 1; ; try++ {
-		r, err := c.sendOnce(limited, client, req)
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if err == nil && c.isAnotherService(limited, client, r) {
-			return nil, r.unexpected()
-		}
-		if err == nil && !r.failing() {
-			return r, nil
-		}
-		wait, again := req.resend.after(r, err, try)
-		if !again || time.Until(deadline) < wait {
-			if err != nil {
-				return nil, Unreachable(c.Host(), err)
-			}
-			return nil, r.unexpected()
-		}
-		c.Trace(fmt.Sprintf("trying again in %s", wait.Round(time.Millisecond)))
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(wait):
-		}
-	}
-}
-
-// isAnotherService tells another service's 401 from Keystone's. The service's names another address. A
-// Keystone behind a proxy may do so too, but it shows its version without a token.
-func (c *Client) isAnotherService(ctx context.Context, client *http.Client, r *reply) bool {
-	named := r.keystoneNamed()
-	if r.status != http.StatusUnauthorized || r.isReceipt() || named == "" || strings.TrimSuffix(named, "/v3")+"/v3" == c.URL() {
-		return false
-	}
-	root, err := c.sendOnce(ctx, client, request{method: http.MethodGet})
-	return err == nil && root.status == http.StatusUnauthorized && root.keystoneNamed() != ""
-}
-
-func (c *Client) sendOnce(ctx context.Context, client *http.Client, req request) (*reply, error) {
-	out, err := req.build(ctx, c.URL())
-	if err != nil {
-		return nil, err
-	}
-	resp, err := client.Do(out)
-	if err != nil {
-		return nil, err
-	}
-	return c.read(resp, req.secrets)
-}
-
-func (c *Client) read(resp *http.Response, secrets []string) (r *reply, err error) {
-	defer resp.Body.Close()
-	r = &reply{method: resp.Request.Method, host: resp.Request.URL.Host, status: resp.StatusCode, header: resp.Header, received: c.Now(), secrets: secrets}
-	c.clockAhead.Store(int64(r.clockAhead(time.Time{}, time.Time{})))
-	if r.body, err = io.ReadAll(io.LimitReader(resp.Body, maxReplySize+1)); len(r.body) > maxReplySize {
-		return nil, errorf(ErrUnavailable, "the reply from %s is larger than 16 MiB", r.host)
-	}
-	return r, err
 }
