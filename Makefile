@@ -5,6 +5,7 @@ BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w'
 # ./... leaves out the Go code under testdata.
 PACKAGES := ./... $(filter-out ./testdata/tfprobe/%,$(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go))))
 FUZZTIME := 30s
+RACE := -race
 
 .PHONY: build demo test lint apidiff cross bench fuzz docs snapshot
 
@@ -16,12 +17,12 @@ demo: build
 
 # One package at a time, because tests count the requests that the lab sees.
 test:
-	testdata/lab/with-lab go test -race -count=1 -p 1 -timeout 40m ./...
+	testdata/lab/with-lab go test $(RACE) -count=1 -p 1 -timeout 40m ./...
 
 lint:
 	go vet $(PACKAGES)
 	go run $(GOLANGCI_LINT) run $(PACKAGES)
-	GOOS=windows go vet ./... ./testdata/windows
+	GOOS=windows go vet -trimpath ./... ./testdata/windows
 	cd testdata/tfprobe && go vet ./... && go run $(GOLANGCI_LINT) run ./...
 
 apidiff:
@@ -33,8 +34,8 @@ cross:
 
 bench:
 	$(BUILD) -o build/bench/ ./cmd/osc ./testdata/gophercloud ./testdata/bench ./testdata/bench/empty ./testdata/bench/linked
-	rm -rf build/.release; testdata/released/checkout build/.release
-	cd build/.release && $(BUILD) -o ../bench/released ./cmd/osc
+	testdata/released/checkout build/.release
+	(cd build/.release && $(BUILD) -o ../bench/released ./cmd/osc) && rm -r build/.release
 	@testdata/lab/lab possible || { echo "The benchmark needs the real Keystone, and so root on Debian 12."; exit 1; }
 	testdata/lab/with-lab sh -c 'testdata/lab/with-keyring build/bench/bench build/bench "$$OSC_LAB"'
 
