@@ -110,7 +110,7 @@ func TestOneAgentAtATime(t *testing.T) {
 	u.together(8, 0, "agent start")
 	first, old := u.agentPID(), u.agentsCloud("alice")
 	u.osc("agent serve").exits(1, "running already")
-	u.osc("agent start").ok().prints(u.path(agentFile)).hides(old["password"])
+	u.sh("osc-without-race agent start").ok().prints(u.path(agentFile)).hides(old["password"]) // another build would replace it
 	equal(t, "the process", u.agentPID(), first)
 	var contact struct{ Address string }
 	check(t, json.Unmarshal([]byte(read(t, u.path(".osc/agent/contact"))), &contact))
