@@ -83,7 +83,10 @@ func (s slip) try(u *user) {
 		u = newUser(t, u.keystone).with("OS_CLOUD=")
 		u.sh("rm -r .config").ok()
 		for name, text := range s.files {
-			u.write(name, strings.NewReplacer("AUTH_URL", "AUTH_URL", "URL", u.url).Replace(text))
+			if !strings.HasSuffix(name, ".pem") { // whose base64 may spell URL by chance
+				text = strings.NewReplacer("AUTH_URL", "AUTH_URL", "URL", u.url).Replace(text)
+			}
+			u.write(name, text)
 		}
 		for pair := range strings.SplitSeq(strings.Trim(s.env, "|"), "|") {
 			if name, value, ok := strings.Cut(pair, "="); ok {
