@@ -78,8 +78,8 @@ func onEachShell(t *testing.T, test func(t *testing.T, u *user, name string)) {
 }
 
 func TestFromAnEmptyHomeToEveryToolInTheChosenProject(t *testing.T) {
-	check(t, buildTfprobe())
 	admin := newUser(t, lab(t))
+	check(t, buildTfprobe())
 	alpha, beta, gamma := "mia "+admin.scopeID(""), "mia "+admin.scopeID("--os-project-name beta"), "mia "+admin.scopeID("--os-project-name gamma")
 	abroad := "mia " + admin.scopeID("--os-project-domain-name other")
 	onEachShell(t, func(t *testing.T, u *user, name string) {
