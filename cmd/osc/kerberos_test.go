@@ -76,7 +76,8 @@ func TestCurlGetsNoSecretAsAnArgument(t *testing.T) {
 	u.write("bin/curl", "#!/bin/sh\n{ echo \"$*\"; env; } >>"+u.path("given")+"\nexec /usr/bin/curl \"$@\"\n")
 	u.write(".curlrc", "output = /dev/null\n")
 	// The authority as text, a proxy that loopback must pass, and a name that curl's options must quote.
-	u.secure("kerberos: {cacert: " + strings.ReplaceAll(`"`+read(t, labDir+"/ca.crt")+`"`, "\n", `\n`) + ", auth: {mutual_auth: required}}")
+	u.secure("kerberos: {cacert: " + strings.NewReplacer("\n", `\n`, "U", `\x55`).Replace(`"`+read(t, labDir+"/ca.crt")+`"`) + // so that it cannot spell URL
+		", auth: {mutual_auth: required}}")
 	u = u.with("PATH="+u.path("bin")+":/usr/bin", "https_proxy=http://127.0.0.1:1", "OS_OTHER_SECRET=inherited-secret")
 	token := u.token("--unscoped")
 	u.osc("token --os-project-name", "a\"\\\nurl = x").exits(3, "does not exist")
