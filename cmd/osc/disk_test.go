@@ -98,6 +98,7 @@ func TestKillsDuringWrites(t *testing.T) {
 	if labDir != "" {
 		kills = 500 // the full run
 	}
+	check(t, buildWithoutRace())
 	u := newUser(t, standIn(t))
 	u.secure("dora: {auth: {auth_url: URL, username: dora, password: dora-pw, project_name: alpha}}")
 	done, reads := make(chan struct{}), 0
@@ -134,7 +135,7 @@ func TestKillsDuringWrites(t *testing.T) {
 	// Each victim writes as soon as it has said that it logged in, and dies a random moment later.
 	random := rand.New(rand.NewPCG(1, 2))
 	for killed := 0; killed < kills && !t.Failed(); {
-		victim := u.command("osc", "auth", "token", "-v", "--renew", "--os-cloud", []string{"alice", "dora"}[random.IntN(2)])
+		victim := u.command(filepath.Join(binDir, "osc-without-race"), "auth", "token", "-v", "--renew", "--os-cloud", []string{"alice", "dora"}[random.IntN(2)])
 		delay := time.Duration(random.IntN(3000)) * time.Microsecond
 		victim.Stderr = writerFunc(func(line []byte) {
 			if strings.Contains(string(line), "login:") {

@@ -152,7 +152,7 @@ func TestLockedKeyringIsLeftAloneIfNothingIsStored(t *testing.T) {
 // TestWindows runs testdata/windows under Wine.
 func TestWindows(t *testing.T) {
 	u := newUser(t, lab(t))
-	for _, pkg := range [][]string{{"build", "-o", u.path("osc.exe"), "."}, {"test", "-c", "-o", u.path("windows.exe"), "../../testdata/windows"}} {
+	for _, pkg := range [][]string{{"build", "-trimpath", "-o", u.path("osc.exe"), "."}, {"test", "-trimpath", "-c", "-o", u.path("windows.exe"), "../../testdata/windows"}} {
 		cmd := exec.CommandContext(t.Context(), "go", pkg...)
 		cmd.Env, cmd.Stderr = append(os.Environ(), "GOOS=windows", "CGO_ENABLED=0"), os.Stderr
 		check(t, cmd.Run())

@@ -56,7 +56,7 @@ var (
 	buildGophercloud = sync.OnceValue(func() error { return build("../../testdata/gophercloud", "gophercloud") })
 	buildLibrary     = sync.OnceValue(func() error { return build("../../testdata/library", "library") })
 	buildTfprobe     = sync.OnceValue(func() error { return build("./...", "", "-C", "../../testdata/tfprobe") })
-	// Under the race detector, a hundred processes would take too long to start to be together.
+	// Under the race detector, hundreds of processes take too long to start.
 	buildWithoutRace = sync.OnceValue(func() error { return build(".", "osc-without-race") })
 )
 
