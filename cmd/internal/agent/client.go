@@ -72,10 +72,13 @@ func (c contact) ask(ctx context.Context, method, path string) (status *Status) 
 
 func await(ctx context.Context, isDone func() (bool, error)) error {
 	for deadline := time.Now().Add(waitLimit); time.Now().Before(deadline); time.Sleep(retryEvery) {
-		if done, err := isDone(); done || err != nil || errors.Is(ctx.Err(), context.Canceled) {
-			return cmp.Or(err, ctx.Err())
-		} else if ctx.Err() != nil {
-			break
+		switch done, err := isDone(); {
+		case done || err != nil:
+			return err
+		case errors.Is(ctx.Err(), context.DeadlineExceeded):
+			return errSilent
+		case ctx.Err() != nil:
+			return ctx.Err()
 		}
 	}
 	return errSilent

@@ -13,7 +13,6 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cmd/internal/agent"
 	"github.com/osc/osc/cmd/internal/environ"
-	"github.com/osc/osc/cmd/internal/output"
 )
 
 // withAgent makes the body of a command that needs the agent's folder.
@@ -44,7 +43,7 @@ func (a *app) agentStartCommand() *cobra.Command {
 				a.env = a.withOwnFiles(nil)
 				a.Environ = a.env.Environ()
 			}
-			format = cmp.Or(format, map[output.Format]string{output.JSON: "json"}[a.flags.format], environ.CallersShell())
+			format = cmp.Or(format, a.formatForVariables())
 			if err := cmp.Or(checkChoice("format", format, []string{"sh", "fish", "powershell", "cmd", "dotenv", "json"}), a.loadConfig()); err != nil {
 				return err
 			}
@@ -111,7 +110,7 @@ func (a *app) agentServeCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.env = launch.Environ()
+			a.env, a.flags.helper = launch.Environ(), "" // the variables name the helper by its whole path
 			a.Environ = a.env.Environ()
 			opts := a.toolOptions(cmd)
 			opts.Front.Command, opts.Trace = a.name+" agent", a.notify

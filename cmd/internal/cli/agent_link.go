@@ -99,16 +99,20 @@ func (a *app) startAgent(ctx context.Context) (agent.Dir, *agent.Status, error) 
 
 // tellAgentOfLogin also starts the agent again, if this shell relies on one that is dead.
 func (a *app) tellAgentOfLogin(ctx context.Context, session *auth.Session, t *auth.Token) {
-	dir := agent.Existing()
-	if dir == "" && !a.reliesOnAgent() {
+	existing := agent.Existing()
+	if existing == "" && !a.reliesOnAgent() {
 		return
 	}
 	ctx, cancel := briefly(ctx)
 	defer cancel()
 	identity, _ := session.Identity(ctx) // it has just logged in
-	if dir != "" && !errors.Is(dir.LoggedIn(ctx, identity), agent.ErrNotRunning) && !a.lacksAgentsFile() || !a.reliesOnAgent() {
-		return
+	isDead := existing == "" || errors.Is(existing.LoggedIn(ctx, identity), agent.ErrNotRunning)
+	if a.reliesOnAgent() && isDead || a.lacksAgentsFile() {
+		a.reviveAgent(ctx, session, t)
 	}
+}
+
+func (a *app) reviveAgent(ctx context.Context, session *auth.Session, t *auth.Token) {
 	dir, _, err := a.startAgent(ctx)
 	if err != nil {
 		a.report(fmt.Errorf("warning: this shell's tools need the agent, which did not start: %w", err))

@@ -22,9 +22,10 @@ func (a *app) envCommand() *cobra.Command {
 		Example: `  eval "$(osc env)"
   osc env --format fish | source`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if format == "" {
-				format = cmp.Or(map[output.Format]string{output.JSON: "json", output.YAML: "clouds-yaml"}[a.flags.format], environ.CallersShell())
+			if format == "" && a.flags.format == output.YAML {
+				format = "clouds-yaml"
 			}
+			format = cmp.Or(format, a.formatForVariables())
 			if err := checkChoice("format", format, environ.Formats); err != nil {
 				return err
 			}
@@ -53,6 +54,14 @@ func (a *app) envCommand() *cobra.Command {
 	cmd.Flags().StringVar(&format, "format", "", strings.Join(environ.Formats, ", ")+" (default: for the calling shell)")
 	_ = cmd.RegisterFlagCompletionFunc("format", cobra.FixedCompletions(environ.Formats, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
+}
+
+// formatForVariables returns the one to print them in, if no --format is given.
+func (a *app) formatForVariables() string {
+	if a.flags.format == output.JSON {
+		return "json"
+	}
+	return environ.CallersShell()
 }
 
 func checkChoice(what, given string, choices []string) error {

@@ -45,9 +45,10 @@ func (a *app) useCommand() *cobra.Command {
 			case remove:
 				return choice.Clear()
 			}
-			args = append(args, "", "")
-			// A script's choice must not wait for a person to pick.
-			cloud, t, err := a.choose(cmd.Context(), cmp.Or(args[0], a.flags.cloud), args[1], !printOnly || len(args) == 2)
+			var named [2]string // the cloud and the project
+			copy(named[:], args)
+			mayPick := !printOnly || len(args) == 0 // a script that names its cloud must not wait for a person
+			cloud, t, err := a.choose(cmd.Context(), cmp.Or(named[0], a.flags.cloud), named[1], mayPick)
 			if err != nil {
 				return err
 			}

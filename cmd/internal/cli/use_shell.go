@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -115,5 +114,5 @@ func (a *app) printState(ctx context.Context, cloud *cloudconfig.Cloud, t *auth.
 	if err != nil {
 		return err
 	}
-	return environ.Write(output.ForTerminal(a.Stdout), cmp.Or(map[output.Format]string{output.JSON: "json"}[a.flags.format], environ.CallersShell()), "", state.Vars, state.Unset)
+	return environ.Write(output.ForTerminal(a.Stdout), a.formatForVariables(), "", state.Vars, state.Unset)
 }
