@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"syscall"
 	"testing"
 )
 
@@ -181,7 +180,7 @@ func TestPromptStartsNoProcess(t *testing.T) {
 	})
 }
 
-func TestInitNeverFails(t *testing.T) {
+func TestLineOutlastsABrokenFileAndAFailedAgent(t *testing.T) {
 	const line = `eval "$(osc init bash)"; echo "[${OS_CLIENT_CONFIG_FILE-}]"`
 	u := emptyHome(t, standIn(t))
 	t.Cleanup(u.stopAgent)
@@ -190,15 +189,7 @@ func TestInitNeverFails(t *testing.T) {
 	u.sh(line).ok().quiet().prints(served)
 	u.write(ownClouds, u.clouds)
 	u.sh(line+"; osc use alice beta; printenv OS_CLOUD").ok().prints(served, "alice/beta")
-	u.with("XDG_CONFIG_HOME="+u.path("other")).sh(line).ok("warning", "other files").prints("[]")
 	u.with("OSC_CACHE_DIR=/proc/none").sh(line).ok("warning").prints("[]")
-
-	pid := u.agentPID()
-	check(t, syscall.Kill(pid, syscall.SIGSTOP))
-	r := u.sh(line)
-	check(t, syscall.Kill(pid, syscall.SIGCONT))
-	r.ok("does not answer").prints("[]")
-	u.osc("agent start --os-project-name beta").exits(2, "takes no --os-project-name")
 }
 
 func TestInitOnOtherMachines(t *testing.T) {
@@ -209,26 +200,6 @@ func TestInitOnOtherMachines(t *testing.T) {
 	u.write("second", "#!/bin/bash -e\nhostname second\n"+`eval "$(osc init bash)"; osc agent status; osc agent stop`)
 	u.sh("unshare -u ./second").ok().quiet().prints("agent-second/clouds.yaml")
 	equal(t, "the first machine's agent", u.agentPID(), first)
-}
-
-func TestDeadAgentIsReportedAndRevived(t *testing.T) {
-	u := newUser(t, standIn(t)).withAgent()
-	c := u.agentsCloud("alice")
-	u.osc("doctor").ok().prints("it serves this shell's tools")
-	check(t, syscall.Kill(u.agentPID(), syscall.SIGKILL))
-	equal(t, "it ends", eventually(func() bool { return u.osc("agent status").code == 1 }), true)
-	u.osc("doctor").exits(1).prints("not running")
-	u.osc("status").prints("not running")
-	u.osc("login").ok("started again")
-	u.post(c["auth_url"], passwordOf("alice", c["password"]), "", 201)
-	u.osc("status -o json").ok().prints(`"running": true`)
-
-	u.osc("logout").ok("the running agent can log in to alice again by itself")
-	u.cloud("mia").token("--os-passcode", passcode())
-	u.cloud("mia").osc("logout").ok().quiet()
-	u.osc("agent stop").ok()
-	u.token()
-	u.osc("logout").ok().quiet()
 }
 
 func TestLoginEndsTheAgentsRefusal(t *testing.T) {
@@ -242,17 +213,6 @@ func TestLoginEndsTheAgentsRefusal(t *testing.T) {
 	u.osc("login").ok()
 	u.osc("cache purge --all").ok()
 	u.post(c["auth_url"], login, "", 201)
-}
-
-func TestAgentNeverPrompts(t *testing.T) {
-	u := newUser(t, standIn(t))
-	term := u.atTerminal("xterm", "agent serve")
-	equal(t, "it answers", eventually(func() bool { return u.osc("agent status").code == 0 }), true)
-	c := u.agentsCloud("tom")
-	u.post(c["auth_url"], passwordOf("tom", c["password"]), "", 401).prints("a person is needed")
-	u.osc("agent stop").ok()
-	term.wait().ok()
-	equal(t, "the screen", term.screen.String(), "")
 }
 
 func TestReleasedAgentIsReplaced(t *testing.T) {

@@ -15,7 +15,10 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
@@ -121,6 +124,12 @@ func (h *home) crash(status *Status) {
 	h.await("its lock is free", func() bool { return !must(h.isLocked()) })
 }
 
+// freeze returns once the process has stopped.
+func (h *home) freeze(pid int) {
+	h.check(syscall.Kill(pid, syscall.SIGSTOP))
+	must(syscall.Wait4(pid, nil, syscall.WUNTRACED, nil))
+}
+
 func (h *home) address() front.Address {
 	return h.lastAddress(SourcesOf(environ.Vars{"HOME": h.root}, nil))
 }
@@ -161,7 +170,7 @@ func TestAgentEndsWhenItsFolderIsReplaced(t *testing.T) {
 	h := newHome(t)
 	old := h.start()
 	oldAddress := h.address()
-	h.check(syscall.Kill(old.PID, syscall.SIGSTOP)) // so that it never sees the folder missing
+	h.freeze(old.PID) // so that it never sees the folder missing
 	h.check(os.RemoveAll(h.at(".osc")))
 	must(Find())
 	fresh := h.start()
@@ -202,6 +211,9 @@ func TestAgentKeepsNothingOfItsStarter(t *testing.T) {
 	if strings.Contains(openFiles(pid), ownFile) || must(os.Readlink(fmt.Sprintf("/proc/%d/cwd", pid))) != "/" {
 		t.Error("it keeps a descriptor, or the working directory")
 	}
+	if must(unix.Getsid(pid)) != pid {
+		t.Error("it would end with its starter's terminal")
+	}
 	if kept := Environ(environ.Vars{"VAULT": "v", "OS_PASSWORD": "p"}, nil, true); kept["VAULT"] == "" || kept["OS_PASSWORD"] != "" {
 		t.Errorf("a helper gets %v", kept)
 	}
@@ -232,6 +244,25 @@ func TestAddressOutlastsAllButAStop(t *testing.T) {
 		end()
 		if h.start(); h.address().Password == before.Password {
 			t.Errorf("the password outlasts %s", name)
+		}
+	}
+}
+
+func TestAnotherOrANewerBinaryReplacesTheAgent(t *testing.T) {
+	now := time.Now()
+	for build, want := range map[Build]bool{
+		{"1", 10, now}: false, {"1", 10, now.Add(-time.Hour)}: false, {"1", 10, now.Add(time.Hour)}: true, {"1", 11, now}: true, {"2", 10, now}: true,
+	} {
+		if build.replaces(Build{"1", 10, now}) != want {
+			t.Errorf("%+v: want %v", build, want)
+		}
+	}
+}
+
+func TestFolderWithNoLocksIsExplained(t *testing.T) {
+	for _, cause := range []error{syscall.ENOLCK, syscall.ENOSYS, syscall.EOPNOTSUPP} {
+		if err := Dir("/home").explainLock(cause); !strings.Contains(err.Error(), "OSC_CACHE_DIR") {
+			t.Errorf("got %v", err)
 		}
 	}
 }
@@ -283,7 +314,7 @@ func TestSecureFileIsLinkedUnlessItSpoilsAnEntry(t *testing.T) {
 func TestSilentAgentIsGivenUpOn(t *testing.T) {
 	h := newHome(t)
 	pid := h.start().PID
-	h.check(syscall.Kill(pid, syscall.SIGSTOP))
+	h.freeze(pid)
 	defer syscall.Kill(pid, syscall.SIGCONT) //nolint:errcheck // the stop at the end shows whether it worked
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
@@ -301,4 +332,16 @@ func TestCallWithoutTheSecretIsRefused(t *testing.T) {
 		t.Error("the agent answered")
 	}
 	must(h.Status(t.Context()))
+}
+
+func TestAgentHearsWhoHasLoggedIn(t *testing.T) {
+	h := newHome(t)
+	lock, heard := must(h.lock(t.Context())), make(chan cache.Key, 1)
+	go func() {
+		defer lock.release()
+		_ = h.answer(t.Context(), func() Status { return Status{} }, func(_ context.Context, who cache.Key) { heard <- who })
+	}()
+	if h.check(h.LoggedIn(t.Context(), "someone")); len(heard) == 0 || <-heard != "someone" {
+		t.Error("it was not told")
+	}
 }

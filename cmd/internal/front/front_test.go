@@ -25,17 +25,18 @@ type rig struct {
 	t        *testing.T
 	keystone *standin.Keystone
 	clock    time.Time
+	cache    string
 }
 
 func newRig(t *testing.T) *rig {
 	t.Setenv("OSC_KEYRING", "off")
-	r, cache := &rig{t: t, keystone: standin.Start(), clock: time.Now()}, t.TempDir()+"/cache"
+	r := &rig{t: t, keystone: standin.Start(), clock: time.Now(), cache: t.TempDir() + "/cache"}
 	t.Cleanup(r.keystone.Close)
 	var err error
 	r.Front, err = Start(t.Context(), Options{
 		Report: func(error) {}, LoginCommand: func(*cloudconfig.Cloud) string { return "osc auth login" },
 		Open: func(cloud *cloudconfig.Cloud) (*auth.Session, error) {
-			return auth.NewSession(cloud, auth.Options{Plugins: plugins.Builtin(), CacheDir: cache})
+			return auth.NewSession(cloud, auth.Options{Plugins: plugins.Builtin(), CacheDir: r.cache})
 		},
 	})
 	if err != nil {
@@ -85,8 +86,15 @@ func (r *rig) expect(key string, c call, status int, text string) {
 
 func (r *rig) expectPasswords(want int) {
 	r.t.Helper()
-	if got := len(slices.DeleteFunc(r.keystone.Requests(), func(s string) bool { return s != "password" })); got != want {
+	if got := len(slices.DeleteFunc(r.keystone.Requests(), func(s string) bool { return !strings.HasPrefix(s, "password") })); got != want {
 		r.t.Errorf("Keystone was sent %d passwords, want %d", got, want)
+	}
+}
+
+// outlastPause ends the few seconds for which the cache, too, holds back a refused login.
+func (r *rig) outlastPause() {
+	if err := os.RemoveAll(r.cache); err != nil {
+		r.t.Fatal(err)
 	}
 }
 
@@ -101,6 +109,7 @@ func TestCloudsWithOneLoginShareARefusalAcrossReloads(t *testing.T) {
 		r.expect("a", call{}, 401, "login refused")
 		r.expect("tom", call{}, 401, "a person is needed")
 		r.expect("b", call{}, 401, "not sent again")
+		r.outlastPause()
 	}
 	r.expectPasswords(1)
 	r.Serve([]Route{r.route("a", "OS_PROJECT_NAME=alpha"), r.route("b", "OS_PROJECT_NAME=beta"), r.route("none")})
@@ -108,6 +117,17 @@ func TestCloudsWithOneLoginShareARefusalAcrossReloads(t *testing.T) {
 	r.expect("b", call{}, 201, `"beta"`)
 	r.expect("none", call{project: "gamma"}, 201, `"gamma"`)
 	r.expectPasswords(2)
+}
+
+func TestRefusalOutlastsTheNeedForAPerson(t *testing.T) {
+	r := newRig(t)
+	r.Serve([]Route{r.route("a", "OS_AUTH_TYPE=multifactor", "OS_AUTH_METHODS=password,totp", "OS_PASSCODE=000000")})
+	r.expect("a", call{}, 401, "login refused")
+	for range 2 {
+		r.outlastPause()
+		r.expect("a", call{}, 401, "a person is needed")
+	}
+	r.expectPasswords(1)
 }
 
 func TestGuessesStayCountedAcrossReloads(t *testing.T) {
