@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/output"
 )
 
 const screenWidth = 80
@@ -131,13 +132,5 @@ func namesOf(set *pflag.FlagSet) string {
 }
 
 func wrap(indent, text string) string {
-	var lines []string
-	for word := range strings.FieldsSeq(text) {
-		if last := len(lines) - 1; last >= 0 && len(lines[last])+len(word) < screenWidth-1 {
-			lines[last] += " " + word
-		} else {
-			lines = append(lines, indent+word)
-		}
-	}
-	return strings.Join(lines, "\n")
+	return indent + strings.Join(output.Wrap(text, screenWidth-1-len(indent)), "\n"+indent)
 }

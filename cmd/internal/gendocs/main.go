@@ -45,6 +45,7 @@ const preface = `# Commands
 Generated from the help by ` + "`make docs`" + `. Results go to stdout, everything else to stderr,
 and prompts to the terminal itself. ` + "`osc completion bash|zsh|fish|powershell`" + ` prints a completion script.
 ` + "`osc login`, `logout`, `status` and `token` are short forms of those under `osc auth`." + `
+At a terminal, a table is wrapped to fit. In a pipe, each row is one line.
 
 | Exit code | Means |
 |---|---|

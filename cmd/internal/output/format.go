@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"strings"
-	"text/tabwriter"
 )
 
 // A Format is the value of -o.
@@ -40,17 +39,14 @@ func (f Format) Print(w io.Writer, value any, rows [][]string) error {
 	case YAML:
 		return writeJSONAsYAML(ForTerminal(w), value)
 	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			cells[i] = Clean(cell)
-		}
-		if _, err := io.WriteString(table, strings.Join(cells, "\t")+"\n"); err != nil {
-			return err
+	cleaned := make([][]string, len(rows))
+	for i, row := range rows {
+		for _, cell := range row {
+			cleaned[i] = append(cleaned[i], Clean(cell))
 		}
 	}
-	return table.Flush()
+	_, err := io.WriteString(w, table(cleaned, screenWidth(w)))
+	return err
 }
 
 // List prints items as an array, or as a table under a header whose columns are separated by "|".
