@@ -17,7 +17,7 @@ demo: build
 
 # One package at a time, because tests count the requests that the lab sees.
 test:
-	testdata/lab/with-lab go test $(RACE) -count=1 -p 1 -timeout 60m ./...
+	testdata/lab/with-lab go test $(RACE) -count=1 -p 1 -timeout 60m ./... ./testdata/standin
 
 lint:
 	go vet $(PACKAGES)
