@@ -15,6 +15,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/atomicfile"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
@@ -33,7 +34,7 @@ func (d Dir) ChoiceFile(c handoff.Choice) string {
 // AddChoice returns once the agent serves a choice.
 func (d Dir) AddChoice(ctx context.Context, c handoff.Choice) (*Status, error) {
 	data, _ := json.Marshal(c) // strings cannot fail
-	if err := toolenv.Replace(strings.TrimSuffix(d.ChoiceFile(c), "yaml")+"json", data); err != nil {
+	if err := atomicfile.Write(strings.TrimSuffix(d.ChoiceFile(c), "yaml")+"json", data); err != nil {
 		return nil, err
 	}
 	return d.Status(ctx)

@@ -12,8 +12,8 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/osc/osc/cmd/internal/atomicfile"
 	"github.com/osc/osc/cmd/internal/environ"
-	"github.com/osc/osc/cmd/internal/toolenv"
 )
 
 // ErrOtherFiles means that the running agent serves another configuration.
@@ -77,7 +77,7 @@ func (d Dir) stopForSuccessor(ctx context.Context) error {
 	if err := d.Stop(ctx); err != nil || readErr != nil {
 		return err
 	}
-	return toolenv.Replace(d.CloudsFile(), served)
+	return atomicfile.Write(d.CloudsFile(), served)
 }
 
 // spawn returns once the new agent answers.

@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+
+	"github.com/osc/osc/cmd/internal/atomicfile"
 )
 
 // A Default is the stored choice.
@@ -58,11 +60,7 @@ func (d *Default) Save() error {
 	if err = errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o700)); err != nil {
 		return err
 	}
-	temporary := fmt.Sprint(path, ".", os.Getpid())
-	if err := os.WriteFile(temporary, append(data, '\n'), 0o600); err != nil {
-		return err
-	}
-	return os.Rename(temporary, path)
+	return atomicfile.Write(path, append(data, '\n'))
 }
 
 // Clear removes the default, if there is one.

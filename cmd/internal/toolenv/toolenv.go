@@ -5,12 +5,12 @@ package toolenv
 import (
 	"context"
 	"fmt"
-	"os"
 	"slices"
 	"sync"
 
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/atomicfile"
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/keys"
@@ -92,7 +92,7 @@ func (s *Server) Serve(config *cloudconfig.Config, routes []front.Route) {
 // Write replaces a generated file, and writes the TLS files that it names.
 func Write(path string, out handoff.Output) error {
 	for path, text := range out.PEMs {
-		if err := Replace(path, []byte(text)); err != nil {
+		if err := atomicfile.Write(path, []byte(text)); err != nil {
 			return err
 		}
 	}
@@ -100,16 +100,7 @@ func Write(path string, out handoff.Output) error {
 	if err != nil {
 		return err
 	}
-	return Replace(path, data)
-}
-
-// Replace writes a private file so that no reader sees part of it.
-func Replace(path string, data []byte) error {
-	temporary := fmt.Sprint(path, ".", os.Getpid())
-	if err := os.WriteFile(temporary, data, 0o600); err != nil {
-		return err
-	}
-	return os.Rename(temporary, path)
+	return atomicfile.Write(path, data)
 }
 
 func (s *Server) tracef(format string, args ...any) {
