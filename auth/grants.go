@@ -75,13 +75,16 @@ func storeGrants(a *account, w *tokenstore.Writer, current heldGrant, replaced [
 	w.SetRefresh(e)
 }
 
-func usableGrant(a *account) (heldGrant, bool) {
+// usableGrants returns the account's entry, or nil unless the current grant in it may be used.
+func usableGrants(a *account) *cache.Entry {
 	if _, ok := a.plugin.(Refresher); !ok || a.cloud.Cache.NoRefresh {
-		return heldGrant{}, false
+		return nil
 	}
-	e := a.tokens.Refresh()
-	held, _ := grantsIn(e)
-	return held, held.belongsTo(a) && (e.Sealed || !a.cloud.Cache.Encrypt || a.cloud.Cache.Disabled)
+	e, mustBeSealed := a.tokens.Refresh(), a.cloud.Cache.Encrypt && !a.cloud.Cache.Disabled
+	if current, _ := grantsIn(e); !current.belongsTo(a) || mustBeSealed && !e.Sealed {
+		return nil
+	}
+	return e
 }
 
 // replaceGrant follows a login. Even if that gave no grant, the old one goes out of use, since it may be another person's.

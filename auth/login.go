@@ -50,7 +50,7 @@ func (l login) runNow(ctx context.Context, person Person) (*Token, error) {
 		return nil, err
 	}
 	l.auditEntries("expiry", l.writer.Sweep())
-	if _, ok := usableGrant(l.account); ok && !l.req.Renew {
+	if usableGrants(l.account) != nil && !l.req.Renew {
 		if t, err := refresh(ctx, l, person != nil && person.Present()); t != nil || err != nil || l.hasNewToken() {
 			return t, err
 		}

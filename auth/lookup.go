@@ -36,6 +36,8 @@ type lookup struct {
 	// dead are the tokens that Keystone has rejected. tried are the parents that were tried already.
 	dead, tried []string
 	scopedTries int
+	// skipScopedParents is true once Keystone has shown that no scoped token will do as a parent.
+	skipScopedParents bool
 }
 
 func newLookup(a *account, req Request) *lookup {
@@ -186,10 +188,10 @@ func (l *lookup) rescope(ctx context.Context) (*Token, error) {
 		case errors.Is(err, keystone.ErrNotAParent):
 			l.tracef("token %s cannot be rescoped", parent)
 			if isScoped {
-				l.scopedTries = maxScopedParents // nor can any other scoped one
+				l.skipScopedParents = true
 			}
 		case err == nil && !l.usable(parent) && !l.usable(t):
-			l.scopedTries = maxScopedParents // this Keystone does not extend a token's life
+			l.skipScopedParents = true // this Keystone does not extend a token's life
 		default:
 			return t, err
 		}
@@ -282,10 +284,13 @@ func (l *lookup) nextParent() *Token {
 	if t := tokenInEntry(l.tokens.Get(unscopedKey())); serves(t) {
 		return t
 	}
+	if l.skipScopedParents || l.scopedTries >= maxScopedParents {
+		return nil
+	}
 	var best *Token
 	for _, e := range l.tokens.InUse() {
 		t := tokenInEntry(e)
-		if serves(t) && !t.delegated() && !t.System && l.scopedTries < maxScopedParents && (best == nil || t.Expires.After(best.Expires)) {
+		if serves(t) && !t.delegated() && !t.System && (best == nil || t.Expires.After(best.Expires)) {
 			best = t
 		}
 	}

@@ -19,15 +19,15 @@ func refresh(ctx context.Context, l login, hasPerson bool) (*Token, error) {
 		return nil, ctx.Err()
 	}
 	defer unlock()
-	held, ok := usableGrant(l.account) // again: whoever had the lock has spent the last one
-	if !ok || l.hasNewToken() {
+	grants := usableGrants(l.account) // again: whoever had the lock has spent the last one
+	if grants == nil || l.hasNewToken() {
 		return nil, nil
 	}
+	held, replaced := grantsIn(grants)
 	attempt, err := attemptWith(ctx, l.account, held)
 	if err != nil {
 		return nil, err
 	}
-	_, replaced := grantsIn(l.tokens.Refresh())
 	attempt.store = func(next Grant) { storeGrants(l.account, l.writer, heldGrant{next, held.user}, replaced) }
 	t, err := l.plugin.(Refresher).Refresh(ctx, attempt, held.Grant)
 	switch {

@@ -147,7 +147,7 @@ func (s *Session) Status(ctx context.Context, req Request) (*Status, error) {
 	}
 	if parent := l.nextParent(); parent != nil && l.usable(parent) {
 		status.Next = Rescope
-	} else if _, ok := usableGrant(a); ok && !req.Renew {
+	} else if usableGrants(a) != nil && !req.Renew {
 		status.Next = Refresh
 	} else if s.local != nil && !req.Renew {
 		if local, err := s.local.Status(ctx, Request{MinLifetime: req.MinLifetime}); err == nil && local.Next != Login {

@@ -257,10 +257,10 @@ type recordingPerson struct {
 	answers map[string]string
 }
 
-func (n recordingPerson) Ask(ctx context.Context, q auth.Question) (string, error) {
-	answer, err := n.Person.Ask(ctx, q)
+func (p recordingPerson) Ask(ctx context.Context, q auth.Question) (string, error) {
+	answer, err := p.Person.Ask(ctx, q)
 	if !q.Field.OneTime {
-		n.answers[q.Field.Name] = cloudconfig.Clean(q.Field.Name, answer)
+		p.answers[q.Field.Name] = cloudconfig.Clean(q.Field.Name, answer)
 	}
 	return answer, err
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -48,14 +47,14 @@ func inDomain(scope string, project auth.Owned) string {
 }
 
 // domainName returns the id if no token tells the name.
-func domainName(id string, entries []*cache.Entry) (name string) {
+func domainName(id string, entries []*cache.Entry) string {
 	for _, e := range entries {
 		t := summaryOf(e)
 		for _, domain := range []cloudconfig.Ref{t.Project.Domain, t.User.Domain, t.Domain} {
-			if domain.ID == id {
-				name = cmp.Or(name, domain.Name)
+			if domain.ID == id && domain.Name != "" {
+				return domain.Name
 			}
 		}
 	}
-	return cmp.Or(name, id)
+	return id
 }

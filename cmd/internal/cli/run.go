@@ -83,11 +83,8 @@ func (a *app) selectedForRun(ctx context.Context, argv []string) (*front.Selecte
 		return nil, usageError{flag + " needs a cloud, and none is selected", "set --os-cloud or OS_CLOUD"}
 	case name == "" && len(a.config.Names()) > 1:
 		return nil, nil
-	case flag == "":
-		// The tool names its cloud, so a login to the selected one would be wasted.
-		if named != "" && (named != name || a.byDefault != nil) {
-			return nil, nil
-		}
+	case flag == "" && named != "" && (named != name || a.byDefault != nil):
+		return nil, nil // the tool names its cloud, so a login to the selected one would be wasted
 	}
 	return a.selectedLogin(ctx)
 }

@@ -51,13 +51,13 @@ func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags
 		if err != nil {
 			return &projectRun{err: err}
 		}
-		h, err := start(p, t)
+		handedOff, err := start(p, t)
 		if err != nil {
 			return &projectRun{err: err}
 		}
-		defer h.Close()
+		defer handedOff.Close()
 		run := &projectRun{wasBegun: batch.Err() == nil}
-		run.status, run.err = batch.Run(argv, h.Environ.Environ(), &run.stdout, &run.stderr)
+		run.status, run.err = batch.Run(argv, handedOff.Environ.Environ(), &run.stdout, &run.stderr)
 		if run.err == nil && run.status != 0 {
 			run.err = cmp.Or(batch.Err(), fmt.Errorf("%s exited with status %d", argv[0], run.status))
 		}

@@ -82,7 +82,7 @@ func (r *Report) Variables(cloud *cloudconfig.Cloud) {
 // Values looks for stray characters, and for a name where an id belongs.
 func (r *Report) Values(cloud *cloudconfig.Cloud, keys keys.Table) {
 	for _, s := range cloud.Settings() {
-		if _, known := keys[s.Key]; known && !cloudconfig.IsPEMText(s.Value) {
+		if keys.Knows(s.Key) && !cloudconfig.IsPEMText(s.Value) {
 			if suspect := s.Suspect(); suspect != nil {
 				r.Add("values", Warn, suspect.Error(), suspect.Hint)
 			}
