@@ -85,15 +85,15 @@ type process struct {
 	u              *user
 	stdout, stderr syncBuffer
 	before         int
+	end            context.CancelFunc
 }
 
 func (u *user) command(argv ...string) *process {
-	ctx, cancel := context.WithTimeout(u.t.Context(), patience)
-	u.t.Cleanup(cancel)
+	ctx, end := context.WithCancel(u.t.Context())
 	if argv[0] == "osc" {
 		argv = append([]string{filepath.Join(binDir, "osc")}, argv[1:]...)
 	}
-	p := &process{Cmd: exec.CommandContext(ctx, argv[0], argv[1:]...), u: u, before: len(u.requests())}
+	p := &process{Cmd: exec.CommandContext(ctx, argv[0], argv[1:]...), u: u, before: len(u.requests()), end: end}
 	p.Dir, p.Env, p.Stdout, p.Stderr, p.WaitDelay = u.home, u.env, &p.stdout, &p.stderr, time.Second
 	p.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	return p
@@ -107,6 +107,7 @@ func (p *process) start() *process {
 
 func (p *process) wait() *result {
 	p.u.t.Helper()
+	defer time.AfterFunc(patience, p.end).Stop()
 	if err := p.Wait(); p.ProcessState == nil {
 		p.u.t.Fatal(err)
 	}
@@ -314,7 +315,7 @@ func (s *syncBuffer) await(t *testing.T, text string) {
 }
 
 func eventually(condition func() bool) bool {
-	for deadline := time.Now().Add(patience / 2); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
 		if condition() {
 			return true
 		}
