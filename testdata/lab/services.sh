@@ -181,13 +181,16 @@ services_up() {
 }
 
 services_down() {
+  local stopping=()
   for file in "$lab"/*/*.pid; do
     [[ -f $file ]] || continue
     pid=$(<"$file")
     if grep -qa "$(dirname "$file")/serve.py" "/proc/$pid/cmdline" 2>/dev/null; then
       kill -- "-$pid"
-      timeout 15 tail --pid="$pid" -s 0.1 -f /dev/null || kill -KILL -- "-$pid"
+      timeout 15 tail --pid="$pid" -s 0.1 -f /dev/null || kill -KILL -- "-$pid" &
+      stopping+=($!)
     fi
     rm -f "$file"
   done
+  for pid in "${stopping[@]}"; do wait "$pid"; done
 }
