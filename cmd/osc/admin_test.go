@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"strings"
+	"time"
 )
 
 // adminTokens has one for each Keystone, because a password login takes half a second.
@@ -63,6 +64,7 @@ func (n *newcomer) role(method, project, role string) {
 
 func (n *newcomer) change(fields string) {
 	n.admin(http.MethodPatch, "/users/"+n.id, `{"user":{`+fields+`}}`)
+	time.Sleep(time.Until(time.Now().Truncate(time.Second).Add(time.Second))) // Keystone revokes what it issues in the rest of this second
 }
 
 // withCredential makes an application credential, and returns a user whose only cloud it is.
