@@ -129,7 +129,7 @@ func TestRefusalsAreAlike(t *testing.T) {
 		wrongPassword := k.logIn(user("alice", "password", "password", "wrong"), unscoped, 401).Error
 		k.equal("a missing project", k.logIn(password("alice"), project("none"), 401).Error, wrongPassword)
 		k.equal("a project without a role", k.logIn(password("alice"), project("forbidden"), 401).Error, wrongPassword)
-		k.logIn(password("alice"), trust("none"), 401)
+		k.logIn(from(k.logIn(password("alice"), unscoped, 201)), trust("none"), 401)
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"os"
 	"os/exec"
@@ -57,11 +58,12 @@ func (u *user) agentPID() int {
 	return status.PID
 }
 
-// serveAtTerminal runs the agent in the foreground, and returns a shell that is pointed at it.
-func (u *user) serveAtTerminal(flags ...string) *user {
+// serveAtTerminal runs the agent in the foreground. It returns a shell that is pointed at it, and a
+// function that waits for its end and returns what it showed on the terminal.
+func (u *user) serveAtTerminal(flags ...string) (shell *user, screen func() string) {
 	u.t.Helper()
 	served := exec.CommandContext(u.t.Context(), "/proc/self/exe", append([]string{"agent", "serve"}, flags...)...)
-	served.Env = u.with("CI=").env.Environ()
+	served.Env, served.Stderr = u.with("CI=").env.Environ(), io.Discard
 	terminal, err := pty.Start(served)
 	u.check(err)
 	u.t.Cleanup(func() { _, _ = served.Wait(), terminal.Close() })
@@ -70,12 +72,17 @@ func (u *user) serveAtTerminal(flags ...string) *user {
 			u.t.Fatal("the agent never answered")
 		}
 	}
-	return u.with(environ.ConfigFile + "=" + u.path(".osc/agent/clouds.yaml"))
+	return u.with(environ.ConfigFile + "=" + u.path(".osc/agent/clouds.yaml")), func() string {
+		shown, _ := io.ReadAll(terminal) // which fails once the agent has closed it
+		u.check(served.Wait())
+		return string(shown)
+	}
 }
 
 func TestDeadAgentIsReportedAndRevived(t *testing.T) {
 	plain := newUser(t)
 	u := plain.after("agent start")
+	before := u.toolsClouds()["alice"].Auth
 	u.osc("doctor").ok().prints("it serves this shell's tools")
 	u.check(syscall.Kill(u.agentPID(), syscall.SIGKILL))
 	u.osc("agent status").exits(1) // which waits until the lock is free
@@ -86,6 +93,9 @@ func TestDeadAgentIsReportedAndRevived(t *testing.T) {
 
 	u.osc("login").ok().says("started again")
 	u.toolLogsIn(201, `"alpha"`)
+	if !maps.Equal(u.toolsClouds()["alice"].Auth, before) {
+		t.Error("a running job's login no longer works")
+	}
 	u.osc("status -o json").ok().prints(`"running": true`)
 	u.osc("login").ok().quiet()
 }
@@ -153,11 +163,17 @@ func TestAgentFindsAHelperThatWasNamedFromTheStartersFolder(t *testing.T) {
 	u.after("agent start --auth-helper-cmd bin/helper").toolLogsIn(201, `"alpha"`)
 	u.osc("agent stop").ok()
 	u.osc("cache purge --all").ok()
-	u.serveAtTerminal("--auth-helper-cmd", "bin/helper").toolLogsIn(201, `"alpha"`)
+	u, _ = u.serveAtTerminal("--auth-helper-cmd", "bin/helper")
+	u.toolLogsIn(201, `"alpha"`)
 }
 
 func TestAgentNeverPrompts(t *testing.T) {
-	newUser(t).with("OS_CLOUD=tom").serveAtTerminal().toolLogsIn(401, "a person is needed")
+	u, screen := newUser(t).with("OS_CLOUD=tom").serveAtTerminal()
+	u.toolLogsIn(401, "a person is needed")
+	u.osc("agent stop").ok()
+	if shown := screen(); shown != "" {
+		t.Errorf("the screen has %q", shown)
+	}
 }
 
 func TestReportsSayWhereToolsWouldReadAnotherFile(t *testing.T) {
