@@ -37,7 +37,7 @@ bench:
 	testdata/released/checkout build/.release
 	(cd build/.release && $(BUILD) -o ../bench/released ./cmd/osc) && rm -r build/.release
 	@testdata/lab/lab possible || { echo "The benchmark needs the real Keystone, and so root on Debian 12."; exit 1; }
-	testdata/lab/with-lab sh -c 'testdata/lab/with-keyring build/bench/bench build/bench "$$OSC_LAB"'
+	OSC_LAB_SETTINGS=stock testdata/lab/with-lab sh -c 'testdata/lab/with-keyring build/bench/bench build/bench "$$OSC_LAB"'
 
 fuzz:
 	set -e; for package in ./cloudconfig ./cache ./cmd/internal/openrc ./plugins/internal/saml ./plugins/internal/websso ./plugins/internal/external; do \

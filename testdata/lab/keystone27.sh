@@ -27,8 +27,8 @@ keystone27_up() (
   mkdir "$lab" && cd "$lab"
   keystone_confs
   for kind in usual strict guarded; do
-    printf '%s\n' '[cache]' 'enabled = false' '[identity]' 'password_hash_rounds = 4' '[oauth2]' \
-      'oauth2_authn_methods = tls_client_auth,client_secret_basic' 'oauth2_cert_dn_mapping_id = oauth2' >>$kind/keystone.conf
+    printf '%s\n' '[oauth2]' 'oauth2_authn_methods = tls_client_auth,client_secret_basic' \
+      'oauth2_cert_dn_mapping_id = oauth2' >>$kind/keystone.conf
   done
   printf '%s\n' '[DEFAULT]' 'list_limit = 2' >>strict/keystone.conf
   manage=("${debian13[@]}" python3 -c 'from keystone.cmd.manage import main; main()' --config-file "$lab/usual/keystone.conf")
