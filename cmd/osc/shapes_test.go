@@ -97,6 +97,24 @@ func TestWhatPythonStarts(t *testing.T) {
 	owner.reaches(starts("unset OS_CLOUD; tfprobe tenant_name=beta"), beta)
 }
 
+// openstacksdk reads no login variable beside OS_CLOUD.
+func TestScriptThatSetsItsOwnVariables(t *testing.T) {
+	owner := newToolUser(t).cloud("alice")
+	beta := "alice " + owner.scopeID("--os-project-name beta") + " 127.0.0.1"
+	job := func(connect string) string {
+		return owner.write("job", "#!/usr/bin/python3\nimport os, openstack\nos.environ['OS_PROJECT_NAME'] = 'beta'\nlist(openstack."+connect+".image.images())")
+	}
+	onClients(owner, func(_ *testing.T, u *user) {
+		u.reaches("osc run -- "+job("connect()"), beta)
+		u.isRefused("osc run --each-project=alpha -- "+job("connect()"), "warning: the command sets OS_PROJECT_NAME", "this command is limited to")
+	})
+	both := job("connect().connect_as_project('beta')")
+	owner.isRefused("osc run -- "+both, "sets OS_PROJECT_NAME", "--env openrc")
+	owner.reaches("osc run --env cloud -- "+both, beta)
+	owner.isRefused("osc run -- ansible-playbook -i "+owner.write("openstack.yml", "")+" "+job("connect()"), "sets OS_PROJECT_NAME", "--env openrc")
+	owner.cloud("").osc("run -- python3 -c", "import os; os.environ['OS_USERNAME'] = 'dora'").ok().quiet()
+}
+
 func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 	u := newToolUser(t).cloud("alice").newClients()
 	u.addClouds(u.alicesCloud("gamma", "project_name: gamma, project_domain_name: Default", ""))
@@ -109,20 +127,25 @@ func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 		}
 		return "ansible-playbook " + u.write("play.yml", text), prefix
 	}
-	for osc, tasks := range map[string][][2]string{
-		"run":             {{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}},
-		"run --env cloud": {{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}},
-		"exec":            {{"", "alpha"}, {ownLogin, "beta"}},
+	const inEnvironment = "state: present}\n    environment: {OS_PROJECT_NAME: beta"
+	for _, c := range []struct {
+		osc   string
+		tasks [][2]string
+	}{
+		{"run", [][2]string{{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}}},
+		{"run", [][2]string{{"", "alpha"}, {inEnvironment, "beta"}}},
+		{"run --env cloud", [][2]string{{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}}},
+		{"exec", [][2]string{{"", "alpha"}, {ownLogin, "beta"}}},
 	} {
 		var settings []string
-		for _, task := range tasks {
+		for _, task := range c.tasks {
 			settings = append(settings, task[0])
 		}
 		command, prefix := play(settings...)
-		u.sh("osc " + osc + " -- " + command).ok()
-		for i, task := range tasks {
+		u.sh("osc " + c.osc + " -- " + command).ok()
+		for i, task := range c.tasks {
 			made := u.osc(fmt.Sprintf("api --os-cloud admin network /networks?name=%s%d --fields project_id", prefix, i)).ok()
-			equal(t, osc+", "+task[0], strings.Join(lines(made.stdout)[1:], " "), u.scopeID("--os-project-name "+task[1]))
+			equal(t, c.osc+", "+task[0], strings.Join(lines(made.stdout)[1:], " "), u.scopeID("--os-project-name "+task[1]))
 		}
 	}
 	command, _ := play(fromVariables)

@@ -71,7 +71,18 @@ type Command struct {
 	Interpreter string
 	// HasInventory is true if it is Ansible, and is given the OpenStack inventory.
 	HasInventory bool
+	// OwnVariable is a login variable that its script or playbook sets, if one can be seen.
+	OwnVariable string
+	// AlsoPassesAuth is true if that one gives openstacksdk a login in a call or a task too.
+	AlsoPassesAuth bool
 }
+
+func (c Command) tool() tool {
+	return cmp.Or(toolNamed(c.Argv[0]), tool{shape: toolNamed(c.Interpreter).shape})
+}
+
+// IsPython reports whether it is Ansible, Python, or a script that is not known by its name.
+func (c Command) IsPython() bool { return c.tool().shape == bothShapes }
 
 // IsAnsible reports whether the program is one of Ansible's.
 func (c Command) IsAnsible() bool { return strings.HasPrefix(programName(c.Argv[0]), "ansible") }
@@ -125,7 +136,7 @@ var ForAnyTool = Mode{tool: tool{shape: CloudShape, usesGophercloud: true}}
 
 // ModeOf returns the mode for a command. chosen is the shape that the user asked for, or empty.
 func ModeOf(c Command, chosen Shape, reach Reach) Mode {
-	m := Mode{tool: cmp.Or(toolNamed(c.Argv[0]), tool{shape: toolNamed(c.Interpreter).shape}), Reach: reach}
+	m := Mode{tool: c.tool(), Reach: reach}
 	m.isForPython = chosen == "" && m.shape == bothShapes
 	if m.listsClouds = c.HasInventory && chosen != OpenrcShape; m.listsClouds {
 		m.shape = CloudShape

@@ -20,6 +20,9 @@ import (
 func Inspect(argv []string, env environ.Vars) handoff.Command {
 	c := handoff.Command{Argv: argv, Interpreter: interpreterOf(argv[0])}
 	c.HasInventory = c.IsAnsible() && slices.ContainsFunc(inventorySources(argv[1:], env), holdsOpenStackInventory)
+	if c.IsPython() {
+		readScripts(&c)
+	}
 	return c
 }
 
