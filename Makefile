@@ -15,15 +15,16 @@ build:
 demo: build
 	@go run ./testdata/demo bin/osc
 
-# One package at a time, because tests count the requests that the lab sees.
+# One package at a time, because tests count the requests that the lab sees. Vetting is left to lint.
 test:
-	testdata/lab/with-lab go test $(RACE) -count=1 -p 1 -timeout 60m ./... ./testdata/standin
+	testdata/lab/with-lab go test $(RACE) -vet=off -count=1 -p 1 -timeout 60m ./... ./testdata/standin
 
 lint:
 	go vet $(PACKAGES)
-	go run $(GOLANGCI_LINT) run $(PACKAGES)
+	go vet -C testdata/tfprobe ./...
 	GOOS=windows go vet -trimpath ./... ./testdata/windows
-	cd testdata/tfprobe && go vet ./... && go run $(GOLANGCI_LINT) run ./...
+	go run $(GOLANGCI_LINT) run $(PACKAGES)
+	cd testdata/tfprobe && go run $(GOLANGCI_LINT) run ./...
 
 apidiff:
 	testdata/released/apidiff
