@@ -6,6 +6,7 @@ BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w'
 PACKAGES := ./... $(filter-out ./testdata/tfprobe/%,$(sort $(dir $(wildcard ./testdata/*/*.go ./testdata/*/*/*.go))))
 FUZZTIME := 30s
 RACE := -race
+CROSS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
 .PHONY: build demo test lint apidiff cross bench fuzz docs snapshot
 
@@ -30,8 +31,8 @@ apidiff:
 	testdata/released/apidiff
 
 cross:
-	set -e; for os in linux darwin windows; do for arch in amd64 arm64; do \
-		GOOS=$$os GOARCH=$$arch $(BUILD) -o build/cross/$$os-$$arch/ ./cmd/osc; done; done
+	set -e; for target in $(CROSS); do \
+		GOOS=$${target%/*} GOARCH=$${target#*/} $(BUILD) -o build/cross/$$target/ ./cmd/osc; done
 
 bench:
 	$(BUILD) -o build/bench/ ./cmd/osc ./testdata/gophercloud ./testdata/bench ./testdata/bench/empty ./testdata/bench/linked
