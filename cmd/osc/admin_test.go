@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// adminTokens has one for each Keystone, because a password login takes half a second.
+// adminTokens has one for each Keystone, because a password login is slow under the stock settings.
 var adminTokens = map[string]string{}
 
 // admin makes a call to the real Keystone as its administrator.
