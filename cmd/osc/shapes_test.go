@@ -83,38 +83,6 @@ func TestOpenstacksFlagsWinInEveryCloud(t *testing.T) {
 	})
 }
 
-func TestWhatPythonStarts(t *testing.T) {
-	owner := newToolUser(t).cloud("alice")
-	starts := func(command string) string {
-		return "osc run -- " + owner.write("job", "#!/usr/bin/env python3\nimport os, subprocess\nos.environ['OS_CLOUD'], os.environ['OS_AUTH_URL']\nsubprocess.run('"+command+"', shell=True, check=True)")
-	}
-	alpha, beta := "alice "+owner.scopeID("")+" 127.0.0.1", "alice "+owner.scopeID("--os-project-name beta")+" 127.0.0.1"
-	onClients(owner, func(_ *testing.T, u *user) {
-		u.reaches(starts("OS_PROJECT_NAME=beta openstack image list"), beta)
-	})
-	owner.reaches(starts("gophercloud images && cloudsparse"), alpha)
-	owner.isRefused(starts("tfprobe tenant_name=beta"), "--env openrc")
-	owner.reaches(starts("unset OS_CLOUD; tfprobe tenant_name=beta"), beta)
-}
-
-// openstacksdk reads no login variable beside OS_CLOUD.
-func TestScriptThatSetsItsOwnVariables(t *testing.T) {
-	owner := newToolUser(t).cloud("alice")
-	beta := "alice " + owner.scopeID("--os-project-name beta") + " 127.0.0.1"
-	job := func(connect string) string {
-		return owner.write("job", "#!/usr/bin/python3\nimport os, openstack\nos.environ['OS_PROJECT_NAME'] = 'beta'\nlist(openstack."+connect+".image.images())")
-	}
-	onClients(owner, func(_ *testing.T, u *user) {
-		u.reaches("osc run -- "+job("connect()"), beta)
-		u.isRefused("osc run --each-project=alpha -- "+job("connect()"), "warning: the command sets OS_PROJECT_NAME", "this command is limited to")
-	})
-	both := job("connect().connect_as_project('beta')")
-	owner.isRefused("osc run -- "+both, "sets OS_PROJECT_NAME", "--env openrc")
-	owner.reaches("osc run --env cloud -- "+both, beta)
-	owner.isRefused("osc run -- ansible-playbook -i "+owner.write("openstack.yml", "")+" "+job("connect()"), "sets OS_PROJECT_NAME", "--env openrc")
-	owner.cloud("").osc("run -- python3 -c", "import os; os.environ['OS_USERNAME'] = 'dora'").ok().quiet()
-}
-
 func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 	u := newToolUser(t).cloud("alice").newClients()
 	u.addClouds(u.alicesCloud("gamma", "project_name: gamma, project_domain_name: Default", ""))
@@ -127,25 +95,21 @@ func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 		}
 		return "ansible-playbook " + u.write("play.yml", text), prefix
 	}
-	const inEnvironment = "state: present}\n    environment: {OS_PROJECT_NAME: beta"
-	for _, c := range []struct {
-		osc   string
-		tasks [][2]string
-	}{
-		{"run", [][2]string{{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}}},
-		{"run", [][2]string{{"", "alpha"}, {inEnvironment, "beta"}}},
-		{"run --env cloud", [][2]string{{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}}},
-		{"exec", [][2]string{{"", "alpha"}, {ownLogin, "beta"}}},
+	const inEnvironment = "state: present}\n    environment: {OS_PROJECT_NAME: gamma"
+	for osc, tasks := range map[string][][2]string{
+		"run":             {{inEnvironment, "gamma"}, {"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}},
+		"run --env cloud": {{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}},
+		"exec":            {{"", "alpha"}, {ownLogin, "beta"}},
 	} {
 		var settings []string
-		for _, task := range c.tasks {
+		for _, task := range tasks {
 			settings = append(settings, task[0])
 		}
 		command, prefix := play(settings...)
-		u.sh("osc " + c.osc + " -- " + command).ok()
-		for i, task := range c.tasks {
+		u.sh("osc " + osc + " -- " + command).ok()
+		for i, task := range tasks {
 			made := u.osc(fmt.Sprintf("api --os-cloud admin network /networks?name=%s%d --fields project_id", prefix, i)).ok()
-			equal(t, c.osc+", "+task[0], strings.Join(lines(made.stdout)[1:], " "), u.scopeID("--os-project-name "+task[1]))
+			equal(t, osc+", "+task[0], strings.Join(lines(made.stdout)[1:], " "), u.scopeID("--os-project-name "+task[1]))
 		}
 	}
 	command, _ := play(fromVariables)

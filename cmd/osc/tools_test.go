@@ -108,8 +108,8 @@ func (u *user) hasContainer(flags, name string) bool {
 	return resp.StatusCode == http.StatusNoContent
 }
 
-func sdk(connect string) string {
-	return `/usr/bin/python3 -c "import openstack; c = openstack.` + connect + `; list(c.image.images())"`
+func sdk(connect string, imports ...string) string {
+	return `/usr/bin/python3 -c "import ` + strings.Join(append(imports, "openstack"), ", ") + `; c = openstack.` + connect + `; list(c.image.images())"`
 }
 
 // packer gets as far as asking Nova for a flavor, which the lab lacks.
@@ -269,6 +269,7 @@ func TestSettingsReachTheTools(t *testing.T) {
 			u.reaches("osc --os-cloud images "+verb+" -- sh -c 'openstack image list'", alpha+" localhost")
 		}
 	})
+	u.reaches(`osc --os-cloud images run -- python3 -c "import os; os.system('OS_PROJECT_NAME=beta openstack image list')"`, beta+" localhost")
 	u.reaches("OS_CLOUD=images openstack image list", alpha+" localhost")
 	u.reaches("OS_CLOUD=split "+containers, alpha+" localhost")
 	u.reaches("osc --os-cloud split api object-store /", alpha+" localhost")

@@ -25,7 +25,7 @@ func (a *app) runCommand() *cobra.Command {
 		Long: "Runs COMMAND, or your shell, with a copy of your clouds.yaml that holds no secrets. Each cloud logs in\n" +
 			"at a private Keystone on loopback, which hands out your cached tokens. If a cloud is selected,\n" +
 			"osc logs in to it first. `openstack` then gets OS_CLOUD, other commands get the variables of an openrc,\n" +
-			"and Ansible and Python get both, unless the script or the inventory needs only one.",
+			"and Ansible and Python get both, unless Ansible has the OpenStack inventory.",
 		Example: `  osc run -- openstack server list
   osc --os-project-name web run -- terraform apply
   osc run --env cloud -- sh -c 'openstack server list'
@@ -67,21 +67,6 @@ func (f *shapeFlag) Set(value string) error {
 	return nil
 }
 
-// shapeFor keeps OS_CLOUD from a script that sets login variables, since openstacksdk would then ignore them.
-func (a *app) shapeFor(c handoff.Command, chosen handoff.Shape) (handoff.Shape, error) {
-	switch {
-	case chosen != "" || c.OwnVariable == "":
-		return chosen, nil
-	case c.AlsoPassesAuth || c.HasInventory:
-		return "", usageError{
-			"the command sets " + c.OwnVariable + ", which openstacksdk ignores beside OS_CLOUD, and has an `auth`, a `connect_as` or an inventory, which needs OS_CLOUD",
-			"keep to one of the two, or choose with `--env openrc` or `--env cloud`",
-		}
-	}
-	a.notifyf("warning: the command sets %s, so it gets an openrc's variables, which override the project in a task's `auth`; choose with --env", c.OwnVariable)
-	return handoff.OpenrcShape, nil
-}
-
 // selectedForRun returns nil if no cloud is selected, since the tool can name its own.
 func (a *app) selectedForRun(ctx context.Context, argv []string) (*front.Selected, error) {
 	if err := a.loadConfig(); err != nil || a.staleDefault != nil {
@@ -119,18 +104,14 @@ func (a *app) selectedLogin(ctx context.Context) (*front.Selected, error) {
 }
 
 // runChild runs a command, or a shell, beside a front.
-func (a *app) runChild(cmd *cobra.Command, argv []string, selected *front.Selected, shape handoff.Shape, reach handoff.Reach) (err error) {
+func (a *app) runChild(cmd *cobra.Command, argv []string, selected *front.Selected, shape handoff.Shape, reach handoff.Reach) error {
 	a.terminal.Disable() // from here on the command has the terminal
 	isShell := len(argv) == 0
 	if isShell {
 		argv = []string{child.Shell()}
 	}
 	command, opts := toolenv.Inspect(argv, a.env), a.toolOptions(cmd)
-	if opts.Front.Selected = selected; selected != nil {
-		if shape, err = a.shapeFor(command, shape); err != nil {
-			return err
-		}
-	}
+	opts.Front.Selected = selected
 	run, err := toolenv.StartRun(cmd.Context(), opts, a.handoffSource(), handoff.ModeOf(command, shape, reach), command.NamedCloud())
 	if err != nil {
 		return err

@@ -34,18 +34,13 @@ func (a *app) runEachProject(cmd *cobra.Command, argv []string, flags *eachFlags
 	if cmd.ArgsLenAtDash() != 0 && !child.Exists(argv[0]) {
 		return usageError{argv[0] + ": command not found", "a glob is joined to the flag, as in --each-project='web*'"}
 	}
-	command := toolenv.Inspect(argv, a.env)
-	shape, err := a.shapeFor(command, shape)
-	if err != nil {
-		return err
-	}
 	session, projects, err := a.eachProject(cmd.Context(), flags)
 	if err != nil {
 		return err
 	}
 	a.terminal.Disable()
 	batch, stdout := a.newBatch(cmd.Context())
-	mode := handoff.ModeOf(command, shape, handoff.OneScope)
+	mode := handoff.ModeOf(toolenv.Inspect(argv, a.env), shape, handoff.OneScope)
 	start := func(p *fanout.Project, t *auth.Token) (*toolenv.Run, error) {
 		opts, source := a.toolOptions(cmd), a.handoffSource()
 		opts.Front.Selected, source.Selection = &front.Selected{Session: session, Scope: p.Scope(), Token: t}, inProject(a.selection, p.ID, "--each-project")

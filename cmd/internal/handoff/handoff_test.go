@@ -122,6 +122,20 @@ func TestAScriptIsKnownByItsNameFirst(t *testing.T) {
 	}
 }
 
+func TestAPythonThatWouldSkipTheHookGetsNoOSCloud(t *testing.T) {
+	for line, want := range map[string]Shape{
+		"python -I s": OpenrcShape, "python -uEc code": OpenrcShape, "python -u -W error -X utf8 -S s": OpenrcShape, "report #! -sE": OpenrcShape,
+		"python s -E": bothShapes, "python -mpip -I": bothShapes, "python -Wignore::ImportWarning -": bothShapes, "report -E #! -s": bothShapes,
+		"ansible-playbook #! -E": bothShapes, "openstack #! -E": CloudShape,
+	} {
+		argv, args, _ := strings.Cut(line, "#!")
+		c := Command{Argv: strings.Fields(argv), Interpreter: "python3", InterpreterArgs: strings.Fields(args)}
+		if m := ModeOf(c, "", EveryCloud); m.shape != want || m.NeedsPythonHook() != (want == bothShapes) {
+			t.Errorf("%s: got %+v, want the %s shape", line, m, want)
+		}
+	}
+}
+
 func TestRoutesSayWhatCanBeMixedIn(t *testing.T) {
 	routes := handOff(t, ModeOf(Command{Argv: []string{"python"}}, "", EveryCloud), inDomain).Routes
 	byVariables, byName, other := routes[0], routes[1], routes[2]

@@ -67,22 +67,34 @@ func programName(program string) string {
 // A Command is a program that is to be run.
 type Command struct {
 	Argv []string
-	// Interpreter is the program that its #! line names, if it has one.
-	Interpreter string
+	// Interpreter and InterpreterArgs are what its #! line names, if it has one.
+	Interpreter     string
+	InterpreterArgs []string
 	// HasInventory is true if it is Ansible, and is given the OpenStack inventory.
 	HasInventory bool
-	// OwnVariable is a login variable that its script or playbook sets, if one can be seen.
-	OwnVariable string
-	// AlsoPassesAuth is true if that one gives openstacksdk a login in a call or a task too.
-	AlsoPassesAuth bool
 }
 
 func (c Command) tool() tool {
 	return cmp.Or(toolNamed(c.Argv[0]), tool{shape: toolNamed(c.Interpreter).shape})
 }
 
-// IsPython reports whether it is Ansible, Python, or a script that is not known by its name.
-func (c Command) IsPython() bool { return c.tool().shape == bothShapes }
+// skipsSitecustomize reports whether a Python has the option -E, -I or -S.
+func (c Command) skipsSitecustomize() bool {
+	args := c.InterpreterArgs
+	if toolNamed(c.Argv[0]).shape == bothShapes {
+		args = c.Argv[1:]
+	}
+	for i := 0; i < len(args) && strings.HasPrefix(args[i], "-"); i++ {
+		switch option := strings.TrimLeft(args[i][1:], "bBdiOPqRsuvx"); { // those take no value
+		case option == "":
+		case strings.ContainsAny(option[:1], "EIScm"): // after -c and -m, the arguments are the script's
+			return strings.ContainsAny(option[:1], "EIS")
+		case option == "W" || option == "X":
+			i++
+		}
+	}
+	return false
+}
 
 // IsAnsible reports whether the program is one of Ansible's.
 func (c Command) IsAnsible() bool { return strings.HasPrefix(programName(c.Argv[0]), "ansible") }
@@ -125,6 +137,8 @@ type Mode struct {
 	Reach Reach
 	// isForPython is true if osc, and not the user, chose to set OS_CLOUD for Ansible or Python.
 	isForPython bool
+	// lacksHook is true if it is a Python that gets no OS_CLOUD, since nothing could take that away again.
+	lacksHook bool
 	// listsClouds is true if any other variable would give openstacksdk one more cloud.
 	listsClouds bool
 	// omitsProject is true if the command's flags ask for a scope that a project would win over.
@@ -138,6 +152,9 @@ var ForAnyTool = Mode{tool: tool{shape: CloudShape, usesGophercloud: true}}
 func ModeOf(c Command, chosen Shape, reach Reach) Mode {
 	m := Mode{tool: c.tool(), Reach: reach}
 	m.isForPython = chosen == "" && m.shape == bothShapes
+	if m.isForPython && !c.IsAnsible() && c.skipsSitecustomize() { // Ansible's modules are processes of their own
+		m.shape, m.isForPython, m.lacksHook = OpenrcShape, false, true
+	}
 	if m.listsClouds = c.HasInventory && chosen != OpenrcShape; m.listsClouds {
 		m.shape = CloudShape
 	}
@@ -147,6 +164,9 @@ func ModeOf(c Command, chosen Shape, reach Reach) Mode {
 
 // ByID reports whether the variables hold ids.
 func (m Mode) ByID() bool { return m.Reach == OneScopeByID && !m.needsNames && m.shape != CloudShape }
+
+// NeedsPythonHook reports whether OS_CLOUD must give way to a script's own variables.
+func (m Mode) NeedsPythonHook() bool { return m.isForPython }
 
 // Service returns the one service that the tool calls, or "".
 func (m Mode) Service() string { return m.service }

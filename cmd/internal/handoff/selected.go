@@ -22,6 +22,9 @@ func (m *maker) addSelected() {
 		}
 		m.addVariables(route)
 	}
+	if m.Mode.lacksHook {
+		m.Warnings = append(m.Warnings, "Python with -E, -I or -S gets an openrc's variables, which override the project in `auth` and `connect_as`; choose with --env")
+	}
 	c := s.Cloud
 	if c.Name == "envvars" { // openstacksdk's name for the variables' cloud, which it refuses in a file
 		c.Name = "osc-envvars"
@@ -59,9 +62,7 @@ func (m *maker) addVariables(route front.Route) {
 	m.addServiceVars()
 	m.variables = &front.Variables{Cloud: m.Selected.Name, Login: route.Given}
 	m.variables.Login.Scope.ProjectDomain.Name = m.Vars["OS_PROJECT_DOMAIN_NAME"]
-	if m.Mode.shape == OpenrcShape {
-		m.addUnnamed(route, settings)
-	}
+	m.addUnnamed(route, settings)
 }
 
 // addServiceVars applies a service's own settings for a tool that reads only variables.

@@ -18,30 +18,29 @@ import (
 
 // Inspect looks at the files that decide which hand-off suits a command.
 func Inspect(argv []string, env environ.Vars) handoff.Command {
-	c := handoff.Command{Argv: argv, Interpreter: interpreterOf(argv[0])}
+	c := handoff.Command{Argv: argv}
+	c.Interpreter, c.InterpreterArgs = interpreterOf(argv[0])
 	c.HasInventory = c.IsAnsible() && slices.ContainsFunc(inventorySources(argv[1:], env), holdsOpenStackInventory)
-	if c.IsPython() {
-		readScripts(&c)
-	}
 	return c
 }
 
-// interpreterOf returns the program on a script's #! line, looking past env and its options.
-func interpreterOf(program string) string {
+// interpreterOf returns the program on a script's #! line and its arguments, looking past env and its options.
+func interpreterOf(program string) (interpreter string, args []string) {
 	path, _ := exec.LookPath(program)
 	f, err := os.Open(path)
 	if err != nil {
-		return ""
+		return "", nil
 	}
 	defer f.Close()
 	first, _ := bufio.NewReader(io.LimitReader(f, 256)).ReadString('\n')
 	line, isScript := strings.CutPrefix(first, "#!")
-	for word := range strings.FieldsSeq(line) {
+	words := strings.Fields(line)
+	for i, word := range words {
 		if isScript && filepath.Base(word) != "env" && !strings.HasPrefix(word, "-") && !strings.Contains(word, "=") {
-			return word
+			return word, words[i+1:]
 		}
 	}
-	return ""
+	return "", nil
 }
 
 // inventorySources returns those of the arguments, or else of the variable, or else of ansible.cfg.

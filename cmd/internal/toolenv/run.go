@@ -113,6 +113,9 @@ func (r *Run) begin(ctx context.Context) error {
 	ours.KeepLoopbackDirect(r.source.Inherited)
 	origin.AddTo(ours)
 	r.Environ = r.source.Environ(ours, cloud, r.input.Mode)
+	if r.input.Mode.NeedsPythonHook() && ours[environ.Cloud] != "" {
+		return r.addPythonHook()
+	}
 	return nil
 }
 
