@@ -74,10 +74,6 @@ type Command struct {
 	HasInventory bool
 }
 
-func (c Command) tool() tool {
-	return cmp.Or(toolNamed(c.Argv[0]), tool{shape: toolNamed(c.Interpreter).shape})
-}
-
 // skipsSitecustomize reports whether a Python has the option -E, -I or -S.
 func (c Command) skipsSitecustomize() bool {
 	args := c.InterpreterArgs
@@ -150,7 +146,7 @@ var ForAnyTool = Mode{tool: tool{shape: CloudShape, usesGophercloud: true}}
 
 // ModeOf returns the mode for a command. chosen is the shape that the user asked for, or empty.
 func ModeOf(c Command, chosen Shape, reach Reach) Mode {
-	m := Mode{tool: c.tool(), Reach: reach}
+	m := Mode{tool: cmp.Or(toolNamed(c.Argv[0]), tool{shape: toolNamed(c.Interpreter).shape}), Reach: reach}
 	m.isForPython = chosen == "" && m.shape == bothShapes
 	if m.isForPython && !c.IsAnsible() && c.skipsSitecustomize() { // Ansible's modules are processes of their own
 		m.shape, m.isForPython, m.lacksHook = OpenrcShape, false, true
