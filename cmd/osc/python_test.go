@@ -77,6 +77,10 @@ func TestPythonsHookDisturbsNothing(t *testing.T) {
 	equal(t, "a relative cache", u.sh("OSC_CACHE_DIR=c osc run ./show").ok().quiet().stdout, u.path("c/python")+" other\n")
 	u.sh("OSC_CACHE_DIR=a:b osc run ./show").exits(1, "PYTHONPATH cannot hold", "--env")
 	u.sh("OSC_CACHE_DIR=off osc run --no-cache ./show && test ! -e off").ok()
+	u.sh("OSC_CACHE_DIR=off osc run --no-cache osc run ./show && test ! -e off").ok()
+	u.secure("alice: {osc: {cache: {auth: false}}}")
+	u.sh("OSC_CACHE_DIR=off osc run ./show && test ! -e off").ok()
+	u.secure()
 
 	check(t, os.Chmod(u.path(".osc/python"), 0o777))
 	if path := u.sh("osc run ./show").ok().stdout; strings.HasPrefix(path, u.home) {

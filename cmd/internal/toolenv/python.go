@@ -50,7 +50,7 @@ func (r *Run) addPythonHook() error {
 
 // hookFolder prefers one that lasts. A process may outlive the run, and another user could then take the temporary folder's name.
 func (r *Run) hookFolder() string {
-	if !r.server.NoCache {
+	if !r.input.Selected.Config.Cache.Disabled {
 		if dir, err := new(cache.Store).PrivateFolder("python"); err == nil {
 			return environ.Absolute(dir)
 		}
