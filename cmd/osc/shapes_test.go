@@ -97,7 +97,7 @@ func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 	}
 	const inEnvironment = "state: present}\n    environment: {OS_PROJECT_NAME: gamma"
 	for osc, tasks := range map[string][][2]string{
-		"run":             {{inEnvironment, "gamma"}, {"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}},
+		"run":             {{inEnvironment, "gamma"}, {inEnvironment + ", PYTHONPATH: /nowhere", "gamma"}, {"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}},
 		"run --env cloud": {{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}},
 		"exec":            {{"", "alpha"}, {ownLogin, "beta"}},
 	} {
@@ -112,6 +112,7 @@ func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 			equal(t, osc+", "+task[0], strings.Join(lines(made.stdout)[1:], " "), u.scopeID("--os-project-name "+task[1]))
 		}
 	}
+	u.reaches("osc run -- ansible localhost -m command -a 'tfprobe tenant_name=beta'", "alice "+u.scopeID("--os-project-name beta")+" 127.0.0.1")
 	command, _ := play(fromVariables)
 	u.sh("osc exec -- "+command).exits(2, `limited to project "alpha"`)
 }

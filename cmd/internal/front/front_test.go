@@ -149,8 +149,8 @@ func TestWhatIsMixedIsRefused(t *testing.T) {
 	variables := Variables{Cloud: "a", Login: Login{User: auth.Owned{Name: "mia"}, Scope: cloudconfig.Scope{Project: cloudconfig.Ref{Name: "alpha"}}}}
 	elsewhere := variables
 	elsewhere.Conflict = "region"
-	routes := []Route{r.route("a"), r.route("beta", "OS_PROJECT_NAME=beta"), r.route("domain", "OS_DOMAIN_NAME=Default"), r.route("far"), r.route("python")}
-	routes[1].Beside, routes[2].Beside, routes[3].Beside, routes[4].HidesBlocks = &variables, &variables, &elsewhere, true
+	routes := []Route{r.route("a"), r.route("beta", "OS_PROJECT_NAME=beta"), r.route("domain", "OS_DOMAIN_NAME=Default"), r.route("far")}
+	routes[1].Beside, routes[2].Beside, routes[3].Beside = &variables, &variables, &elsewhere
 	r.Serve(routes)
 	// `openstack --os-cloud` calls the variables' address as their user, and marks the cloud that it means.
 	r.expect("a", call{user: "mia", domainID: "beta", project: "beta"}, 201, `"beta"`)
@@ -159,11 +159,9 @@ func TestWhatIsMixedIsRefused(t *testing.T) {
 	r.expect("a", call{user: "mia", domainID: "far"}, 401, "--env cloud")
 	r.expect("domain", call{agent: "gophercloud", project: "alpha"}, 401, "--env cloud")
 	r.expect("far", call{agent: "gophercloud"}, 401, "its region from the variables")
-	r.expect("python", call{agent: "gophercloud", project: "alpha"}, 401, "--env openrc")
 	// openstacksdk mixes nothing into a cloud that it names.
 	r.expect("beta", call{domainID: "beta", project: "alpha"}, 201, `"alpha"`)
 	r.expect("far", call{domainID: "far"}, 201, "")
-	r.expect("python", call{project: "alpha"}, 201, `"alpha"`)
 }
 
 func TestPassingRefusalEndsWithAPersonsLogin(t *testing.T) {

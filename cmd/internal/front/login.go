@@ -109,8 +109,6 @@ func (f *Front) tokenFor(ctx context.Context, l *login) (token *auth.Token, err 
 		return nil, refusal("cloud %q logs in as someone else here", c.Cloud.Name)
 	case l.mixedIn != nil && l.mixedIn.Conflict != "":
 		return nil, l.mixUp(l.mixedIn.Conflict)
-	case c.HidesBlocks && l.byGophercloud && l.scope != cloudconfig.Scope{}:
-		return nil, refusal("OS_CLOUD was set for Python, and makes Terraform and Packer ignore the project in their blocks; choose with `--env openrc` or `--env cloud`")
 	case scope != nil && f.opts.Confined:
 		return nil, refusal("this command is limited to %s, and asked for %s; `osc run` serves every project", f.opts.Selected.Token.Scope(), l.scope)
 	}

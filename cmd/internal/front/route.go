@@ -40,8 +40,6 @@ type Route struct {
 	IsInVariables bool
 	// Beside is set if the tools also have the variables of another cloud.
 	Beside *Variables
-	// HidesBlocks is true if osc set OS_CLOUD unasked. Terraform and Packer then ignore the project in their blocks.
-	HidesBlocks bool
 }
 
 // A Login is a user and a scope, as a tool names them.

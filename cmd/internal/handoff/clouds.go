@@ -30,10 +30,15 @@ func (m *maker) route(c Cloud, config *cloudconfig.Cloud) front.Route {
 	return r
 }
 
-// add serves a cloud, and writes its entry with each of its regions.
+// add serves a cloud, and writes its entry.
 func (m *maker) add(c Cloud, route front.Route) {
 	m.serve(c, route)
-	regions := []regionEntry{{c.Config.Region, m.entryOf(c, route, c.Config)}}
+	m.File.Clouds[c.Name] = m.entryWithRegions(c, route, m.Mode.hasScopeFlags)
+}
+
+// entryWithRegions also serves the regions that have a login of their own.
+func (m *maker) entryWithRegions(c Cloud, route front.Route, yieldsScope bool) *entry {
+	regions := []regionEntry{{c.Config.Region, m.entryOf(c, route, c.Config, yieldsScope)}}
 	for _, config := range c.OtherRegions {
 		inRegion := route
 		if !m.sameLogin(config, c.Config) {
@@ -42,10 +47,9 @@ func (m *maker) add(c Cloud, route front.Route) {
 				continue
 			}
 			inRegion = m.route(c, config)
-			inRegion.HidesBlocks = route.HidesBlocks
 			m.Routes = append(m.Routes, inRegion)
 		}
-		regions = append(regions, regionEntry{config.Region, m.entryOf(c, inRegion, config)})
+		regions = append(regions, regionEntry{config.Region, m.entryOf(c, inRegion, config, yieldsScope)})
 	}
 	e := regions[0].Values
 	if len(c.Config.Regions) > 0 {
@@ -54,7 +58,7 @@ func (m *maker) add(c Cloud, route front.Route) {
 	if c.Config.Region != "" {
 		e.Settings["region_name"] = text(c.Config.Region)
 	}
-	m.File.Clouds[c.Name] = e
+	return e
 }
 
 // serve adds a cloud's route, which an osc under this one may need too.
@@ -87,19 +91,19 @@ func (c Cloud) IsSpoiltBySecureFile() bool {
 	})
 }
 
-func (m *maker) entryOf(c Cloud, route front.Route, config *cloudconfig.Cloud) *entry {
+func (m *maker) entryOf(c Cloud, route front.Route, config *cloudconfig.Cloud, yieldsScope bool) *entry {
 	e := &entry{Auth: authKeys(route.Given, m.Front.URL(route.Key), m.Front.Password), Settings: m.settingsOf(config)}
 	e.Settings["auth_type"], e.Settings["identity_api_version"] = text("v3password"), text("3")
 	if route.Given.Scope.ProjectDomain == (ref{}) { // for a tool that asks for another project
 		e.Auth.Set("project_domain_name", config.Setting("project_domain_name").Value)
 	}
-	if m.Mode.hasScopeFlags || route.HidesBlocks && m.Mode.shape == bothShapes {
+	if yieldsScope {
 		yieldScope(e.Auth, m.Mode.omitsProject)
 	}
 	if route.Beside != nil {
 		e.Auth["user-domain-id"] = route.Key // only Python reads this spelling; the front knows the cloud by it
 	}
-	if c.Name == config.Name && inSecureAuth(config, "auth_url") && !inSecureAuth(config, "password") && !inSecureAuth(config, "token") {
+	if !yieldsScope && c.Name == config.Name && inSecureAuth(config, "auth_url") && !inSecureAuth(config, "password") && !inSecureAuth(config, "token") {
 		m.stopGophercloud(e, route.Key, config)
 	}
 	return e

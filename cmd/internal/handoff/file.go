@@ -71,6 +71,19 @@ type regionEntry struct {
 	Values *entry `yaml:"values"`
 }
 
+// moveOutOfAuth puts keys beside "auth", in each region too.
+func (e *entry) moveOutOfAuth(keys ...string) {
+	for _, key := range keys {
+		if value := e.Auth[key]; value != "" {
+			e.Settings[key] = text(value)
+			delete(e.Auth, key)
+		}
+	}
+	for _, region := range e.Regions {
+		region.Values.moveOutOfAuth(keys...)
+	}
+}
+
 // withRegions joins the entries of a cloud's regions, the default one first.
 // Tools lay a region's values over the cloud's, so it keeps only what all share.
 func withRegions(regions []regionEntry) *entry {

@@ -5,6 +5,7 @@ package handoff
 import (
 	"context"
 	"fmt"
+	"maps"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
@@ -54,6 +55,9 @@ type Selected struct {
 // An Output is a hand-off, ready to be written and served.
 type Output struct {
 	File File
+	// PythonsFile is set if Python needs a File of its own, where the selected cloud's login gives way to a call's.
+	// Terraform cannot read that entry, and would fill it from the variables.
+	PythonsFile *File
 	// PEMs has the TLS settings that were given as text, by the path that File gives them.
 	PEMs map[string]string
 	// Vars select the cloud. They are empty if none is selected.
@@ -68,6 +72,8 @@ type maker struct {
 	Output
 	// variables is nil if the command gets no login as variables.
 	variables *front.Variables
+	// pythonsEntry is the selected cloud in PythonsFile.
+	pythonsEntry *entry
 }
 
 // Make returns the hand-off for an input.
@@ -80,6 +86,11 @@ func Make(in Input) Output {
 	}
 	for _, c := range in.Clouds {
 		m.add(c, m.route(c, c.Config))
+	}
+	if m.pythonsEntry != nil {
+		file := m.File
+		file.Clouds = maps.Clone(file.Clouds)
+		file.Clouds[m.Vars[environ.Cloud]], m.PythonsFile = m.pythonsEntry, &file
 	}
 	return m.Output
 }

@@ -70,10 +70,10 @@ func TestWhatEachCommandIsGiven(t *testing.T) {
 		names    = "domain_name=E project_domain_name=E project_name=P username=U user_domain_name=D"
 		ids      = "project_id=p userid=u user_id=u"
 		exact    = "project_domain_name=E project_name=P user_domain_name=D username=U"
-		yielding = "domain_name=E tenant_name=P user_domain_name=D username=U"
+		yielding = "project_domain-name=E tenant_name=P user_domain-name=D username=U"
 		marked   = "project_id=q marker user_domain_name=d username=V"
 		plain    = "project_id=q user_domain_id=d username=V"
-		open     = "project_domain_name=d user_domain_name=d username=V"
+		open     = "project_domain-name=d user_domain-name=d username=V"
 	)
 	for _, c := range []struct {
 		command    string
@@ -93,11 +93,13 @@ func TestWhatEachCommandIsGiven(t *testing.T) {
 		{"heat", "", OneScopeByID, inProject, names, exact, marked},
 		{"nova", "", EveryCloud, inProject, strings.TrimPrefix(names, "domain_name=E "), exact, marked},
 		{"/bin/openstack", "", EveryCloud, inProject, "cloud=a", yielding, open},
-		{"openstack --os-system-scope=all", "", EveryCloud, inProject, "cloud=a", "project_domain_name=E user_domain_name=D username=U", open},
-		{"python3.13", "", EveryCloud, inProject, "cloud=a " + names, yielding, marked},
-		{"python3", "", OneScopeByID, inProject, "cloud=a " + ids, yielding, marked},
+		{"openstack --os-system-scope=all", "", EveryCloud, inProject, "cloud=a", "project_domain-name=E user_domain-name=D username=U", open},
+		{"python3.13", "", EveryCloud, inProject, "cloud=a " + names, exact, marked},
+		{"python3", "", OneScopeByID, inProject, "cloud=a " + ids, "project_id=p user_id=u", marked},
 		{"python3", OpenrcShape, EveryCloud, inProject, names, exact, marked},
-		{"ansible-playbook", "", OneScopeByID, inProject, "cloud=a " + names, yielding, marked},
+		{"ansible-playbook", "", OneScopeByID, inProject, "cloud=a " + names, exact, marked},
+		{"ansible-deploy.sh inventory", "", OneScopeByID, inProject, names, exact, marked},
+		{"python3-setup.sh", "", EveryCloud, inProject, names, exact, marked},
 		{"ansible-playbook inventory", "", EveryCloud, inProject, "cloud=a", exact, plain},
 	} {
 		command := Command{Argv: strings.Fields(c.command), HasInventory: strings.HasSuffix(c.command, "inventory")}
@@ -108,6 +110,10 @@ func TestWhatEachCommandIsGiven(t *testing.T) {
 				t.Errorf("%s, shape %q, reach %d, part %d:\n got %s\nwant %s", c.command, c.chosen, c.reach, i, got[i], want)
 			}
 		}
+		isBoth := out.Vars[environ.Cloud] != "" && out.Vars["OS_AUTH_URL"] != ""
+		if own := out.PythonsFile; (own != nil) != isBoth || isBoth && (!strings.HasPrefix(describe(own.Clouds["a"].Auth), "project_domain-name=E tenant_name=P") || own.Clouds["b"] == nil) {
+			t.Errorf("%s: Python's file is %+v", c.command, own)
+		}
 		if data, err := out.File.Bytes(); err != nil || strings.Contains(string(data), "PLANTED") {
 			t.Errorf("%s: the file holds the password, or %v", c.command, err)
 		}
@@ -115,38 +121,38 @@ func TestWhatEachCommandIsGiven(t *testing.T) {
 }
 
 func TestAScriptIsKnownByItsNameFirst(t *testing.T) {
-	for program, want := range map[string]Shape{"report": bothShapes, "swift": OpenrcShape, "openstack": CloudShape} {
+	for program, want := range map[string]Shape{"report": bothShapes, "ansible-runner": bothShapes, "swift": OpenrcShape, "openstack": CloudShape} {
 		if got := ModeOf(Command{Argv: []string{program}, Interpreter: "/usr/bin/python3"}, "", EveryCloud).shape; got != want {
 			t.Errorf("%s: got %s, want %s", program, got, want)
 		}
 	}
 }
 
-func TestAPythonThatWouldSkipTheHookGetsNoOSCloud(t *testing.T) {
-	for line, want := range map[string]Shape{
-		"python -I s": OpenrcShape, "python -uEc code": OpenrcShape, "python -u -W error -X utf8 -S s": OpenrcShape, "report #! -sE": OpenrcShape,
-		"python s -E": bothShapes, "python -mpip -I": bothShapes, "python -Wignore::ImportWarning -": bothShapes, "report -E #! -s": bothShapes,
-		"ansible-playbook #! -E": bothShapes, "openstack #! -E": CloudShape,
+func TestWhichPythonsSkipTheHook(t *testing.T) {
+	for line, want := range map[string]bool{
+		"python -I s": true, "python -uEc code": true, "python -u -W error -X utf8 -S s": true, "report #! -sE": true, "ansible-playbook #! -E": true,
+		"python s -E": false, "python -mpip -I": false, "python -Wignore::ImportWarning -": false, "report -E #! -s": false,
+		"ansible -S": false, "openstack #! -E": false,
 	} {
 		argv, args, _ := strings.Cut(line, "#!")
 		c := Command{Argv: strings.Fields(argv), Interpreter: "python3", InterpreterArgs: strings.Fields(args)}
-		if m := ModeOf(c, "", EveryCloud); m.shape != want || m.NeedsPythonHook() != (want == bothShapes) {
-			t.Errorf("%s: got %+v, want the %s shape", line, m, want)
+		if got := ModeOf(c, "", EveryCloud).SkipsPythonHook(); got != want {
+			t.Errorf("%s: got %t", line, got)
 		}
 	}
 }
 
 func TestRoutesSayWhatCanBeMixedIn(t *testing.T) {
 	routes := handOff(t, ModeOf(Command{Argv: []string{"python"}}, "", EveryCloud), inDomain).Routes
-	byVariables, byName, other := routes[0], routes[1], routes[2]
-	if byVariables.HidesBlocks || !byName.HidesBlocks || byName.Beside != nil || byName.Key == byVariables.Key {
-		t.Errorf("the selected cloud has the routes %+v and %+v", byVariables, byName)
+	selected, other := routes[0], routes[1]
+	if selected.Beside != nil {
+		t.Errorf("the selected cloud is beside %+v", selected.Beside)
 	}
 	if v := other.Beside; v.Conflict != "interface" || v.Login.Scope.ProjectDomain.Name != "D" {
 		t.Errorf("the other cloud is beside %+v", v)
 	}
 	for _, route := range handOff(t, ModeOf(Command{Argv: []string{"python"}}, CloudShape, EveryCloud), inProject).Routes {
-		if route.Beside != nil || route.HidesBlocks {
+		if route.Beside != nil {
 			t.Errorf("the cloud shape has the route %+v", route)
 		}
 	}
@@ -160,6 +166,14 @@ func TestOneRegionsValuesDoNotReachAnother(t *testing.T) {
 	if !maps.Equal(e.Auth, environ.Vars{"auth_url": "a", "username": "u"}) || len(e.Settings) != 1 ||
 		!maps.Equal(e.Regions[1].Values.Auth, environ.Vars{"auth_url": "b", "project_name": "q"}) || e.Regions[0].Values.Settings["only_a"] == nil {
 		t.Errorf("got %+v", e)
+	}
+}
+
+func TestKeysLeaveAuthInEachRegion(t *testing.T) {
+	inRegion := &entry{Auth: environ.Vars{"username": "u", "project_id": "p"}, Settings: settings{}}
+	e := &entry{Auth: environ.Vars{}, Settings: settings{}, Regions: []regionEntry{{"A", inRegion}}}
+	if e.moveOutOfAuth("username"); len(e.Settings) != 0 || describe(inRegion.Auth) != "project_id=p" || inRegion.Settings["username"] == nil {
+		t.Errorf("got %+v, and in its region %+v", e, inRegion)
 	}
 }
 

@@ -82,19 +82,18 @@ func authKeys(l front.Login, address, password string) environ.Vars {
 	return keys
 }
 
-// yieldScope rewrites an entry's scope so that any which openstacksdk is asked for wins, in every version.
-// It prefers each other spelling to tenant_name, and takes domain_name only for a missing project domain.
+// yieldScope rewrites an entry so that any project or domain which openstacksdk is asked for wins, in every version.
+// It prefers each other spelling to tenant_name, and any usual one to a spelling with both "_" and "-".
 // Any other scope is left out, and the front then chooses the cloud's own.
 func yieldScope(keys environ.Vars, omitsProject bool) {
-	project, domain := keys["project_name"], keys["project_domain_name"]
-	for _, key := range []string{"project_name", "project_id", "domain_name", "domain_id", "system_scope", "trust_id"} {
+	project, projectDomain, userDomain := keys["project_name"], keys["project_domain_name"], keys["user_domain_name"]
+	for _, key := range []string{"project_name", "project_id", "project_domain_name", "user_domain_name", "domain_name", "domain_id", "system_scope", "trust_id"} {
 		delete(keys, key)
 	}
-	if project != "" && domain != "" && !omitsProject {
-		keys["tenant_name"], keys["domain_name"] = project, domain
-		delete(keys, "project_domain_name")
-	} else {
-		keys.Set("project_domain_name", cmp.Or(domain, keys["user_domain_name"]))
+	keys.Set("user_domain-name", userDomain)
+	keys.Set("project_domain-name", cmp.Or(projectDomain, userDomain))
+	if projectDomain != "" && !omitsProject {
+		keys.Set("tenant_name", project)
 	}
 }
 

@@ -22,7 +22,10 @@ const (
 
 // A tool is what is known of a program.
 type tool struct {
-	shape Shape // if it is not the openrc shape
+	// names are patterns for the program's name.
+	names string
+	// shape is empty if the program's #! line decides.
+	shape Shape
 	// needsNames is true if ids break it, or win over a project that it is told by name.
 	needsNames bool
 	// hasScopeFlags is true if it takes flags that must win over any cloud's project.
@@ -35,23 +38,24 @@ type tool struct {
 	service, endpointVar string
 }
 
-// tools has the programs that need something of their own, by patterns for their names.
-var tools = map[string]tool{
-	"openstack":                        {shape: CloudShape, needsNames: true, hasScopeFlags: true},
-	"ansible ansible-*":                {shape: bothShapes, needsNames: true},
-	"python python[0-9]* pypy* py":     {shape: bothShapes},
-	"terraform tofu terragrunt packer": {needsNames: true, usesGophercloud: true},
-	"nova cinder":                      {needsNames: true, refusesDomain: true},
-	"heat":                             {needsNames: true},
-	"glance":                           {needsNames: true, service: "image", endpointVar: "OS_IMAGE_URL"},
-	"swift":                            {needsNames: true, service: "object-store", endpointVar: "OS_STORAGE_URL"},
-	"rclone restic":                    {service: "object-store", endpointVar: "OS_STORAGE_URL"},
+// tools has the programs that need something of their own. The first that matches counts.
+var tools = []tool{
+	{names: "openstack", shape: CloudShape, needsNames: true, hasScopeFlags: true},
+	{names: "ansible ansible-playbook* ansible-inventory* ansible-console* ansible-pull*", shape: bothShapes, needsNames: true},
+	{names: "ansible-*", needsNames: true}, // it may be a user's own script
+	{names: "python python[0-9] python[0-9].[0-9]* pypy* py", shape: bothShapes},
+	{names: "terraform tofu terragrunt packer", shape: OpenrcShape, needsNames: true, usesGophercloud: true},
+	{names: "nova cinder", shape: OpenrcShape, needsNames: true, refusesDomain: true},
+	{names: "heat", shape: OpenrcShape, needsNames: true},
+	{names: "glance", shape: OpenrcShape, needsNames: true, service: "image", endpointVar: "OS_IMAGE_URL"},
+	{names: "swift", shape: OpenrcShape, needsNames: true, service: "object-store", endpointVar: "OS_STORAGE_URL"},
+	{names: "rclone restic", shape: OpenrcShape, service: "object-store", endpointVar: "OS_STORAGE_URL"},
 }
 
 func toolNamed(program string) tool {
 	name := programName(program)
-	for patterns, t := range tools {
-		for pattern := range strings.FieldsSeq(patterns) {
+	for _, t := range tools {
+		for pattern := range strings.FieldsSeq(t.names) {
 			if matches, _ := path.Match(pattern, name); matches {
 				return t
 			}
@@ -77,7 +81,7 @@ type Command struct {
 // skipsSitecustomize reports whether a Python has the option -E, -I or -S.
 func (c Command) skipsSitecustomize() bool {
 	args := c.InterpreterArgs
-	if toolNamed(c.Argv[0]).shape == bothShapes {
+	if toolNamed(c.Argv[0]).shape == bothShapes && !c.IsAnsible() {
 		args = c.Argv[1:]
 	}
 	for i := 0; i < len(args) && strings.HasPrefix(args[i], "-"); i++ {
@@ -133,8 +137,10 @@ type Mode struct {
 	Reach Reach
 	// isForPython is true if osc, and not the user, chose to set OS_CLOUD for Ansible or Python.
 	isForPython bool
-	// lacksHook is true if it is a Python that gets no OS_CLOUD, since nothing could take that away again.
-	lacksHook bool
+	// skipsHook is true if that command will not run the hook itself, though a Python that it starts may.
+	skipsHook bool
+	// isAnsible is true if the command's calls are made by modules, which are processes of their own.
+	isAnsible bool
 	// listsClouds is true if any other variable would give openstacksdk one more cloud.
 	listsClouds bool
 	// omitsProject is true if the command's flags ask for a scope that a project would win over.
@@ -146,23 +152,25 @@ var ForAnyTool = Mode{tool: tool{shape: CloudShape, usesGophercloud: true}}
 
 // ModeOf returns the mode for a command. chosen is the shape that the user asked for, or empty.
 func ModeOf(c Command, chosen Shape, reach Reach) Mode {
-	m := Mode{tool: cmp.Or(toolNamed(c.Argv[0]), tool{shape: toolNamed(c.Interpreter).shape}), Reach: reach}
+	m := Mode{tool: toolNamed(c.Argv[0]), Reach: reach, isAnsible: c.IsAnsible()}
+	m.shape = cmp.Or(m.shape, toolNamed(c.Interpreter).shape, OpenrcShape)
 	m.isForPython = chosen == "" && m.shape == bothShapes
-	if m.isForPython && !c.IsAnsible() && c.skipsSitecustomize() { // Ansible's modules are processes of their own
-		m.shape, m.isForPython, m.lacksHook = OpenrcShape, false, true
-	}
-	if m.listsClouds = c.HasInventory && chosen != OpenrcShape; m.listsClouds {
+	m.skipsHook = m.isForPython && c.skipsSitecustomize()
+	if m.listsClouds = c.HasInventory && m.shape == bothShapes && chosen != OpenrcShape; m.listsClouds {
 		m.shape = CloudShape
 	}
-	m.shape, m.omitsProject = cmp.Or(chosen, m.shape, OpenrcShape), m.hasScopeFlags && c.asksForNoProject()
+	m.shape, m.omitsProject = cmp.Or(chosen, m.shape), m.hasScopeFlags && c.asksForNoProject()
 	return m
 }
 
 // ByID reports whether the variables hold ids.
 func (m Mode) ByID() bool { return m.Reach == OneScopeByID && !m.needsNames && m.shape != CloudShape }
 
-// NeedsPythonHook reports whether OS_CLOUD must give way to a script's own variables.
+// NeedsPythonHook reports whether OS_CLOUD must be kept from the processes that it would mislead.
 func (m Mode) NeedsPythonHook() bool { return m.isForPython }
+
+// SkipsPythonHook reports whether the command must not inherit OS_CLOUD, since nothing would take that away again.
+func (m Mode) SkipsPythonHook() bool { return m.skipsHook }
 
 // Service returns the one service that the tool calls, or "".
 func (m Mode) Service() string { return m.service }

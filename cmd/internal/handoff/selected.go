@@ -22,26 +22,34 @@ func (m *maker) addSelected() {
 		}
 		m.addVariables(route)
 	}
-	if m.Mode.lacksHook {
+	if m.Mode.skipsHook && !m.Mode.isAnsible {
 		m.Warnings = append(m.Warnings, "Python with -E, -I or -S gets an openrc's variables, which override the project in `auth` and `connect_as`; choose with --env")
 	}
 	c := s.Cloud
 	if c.Name == "envvars" { // openstacksdk's name for the variables' cloud, which it refuses in a file
 		c.Name = "osc-envvars"
 	}
-	if shape == bothShapes { // with a route of its own, the front can tell a login by OS_CLOUD from one by the variables
+	if shape != OpenrcShape {
+		m.Vars[environ.Cloud] = c.Name
+	} else if c.Name != s.Name {
 		m.serve(c, route)
-		route.Key, route.Given, route.IsInVariables = m.Front.Key(c.Name+"\x00named", s.Config), loginByName(s.Token), false
+		return
 	}
-	switch {
-	case shape != OpenrcShape:
-		m.Vars[environ.Cloud], route.HidesBlocks = c.Name, m.Mode.isForPython
-		m.add(c, route)
-	case c.Name == s.Name:
-		m.add(c, route)
-	default:
-		m.serve(c, route)
+	m.add(c, route)
+	if shape == bothShapes {
+		m.pythonsEntry = m.entryForPython(c, route)
 	}
+}
+
+// entryForPython has a login that gives way to any part of one in a call.
+func (m *maker) entryForPython(c Cloud, route front.Route) *entry {
+	route.Given = loginByName(m.Selected.Token)
+	e := m.entryWithRegions(c, route, true)
+	e.moveOutOfAuth("auth_url", "username", "password") // there they would win over connect(username=...)
+	if m.Mode.ByID() {
+		e.moveOutOfAuth("user_domain-name") // there it would break a login by token, which the ids allow
+	}
+	return e
 }
 
 func (m *maker) addVariables(route front.Route) {

@@ -2,10 +2,14 @@ package toolenv
 
 import (
 	"bytes"
+	"crypto/sha256"
 	_ "embed"
 	"encoding/json"
+	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -13,21 +17,28 @@ import (
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cmd/internal/atomicfile"
 	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/handoff"
 )
 
 //go:embed sitecustomize.py
 var pythonHook []byte
 
-// watchedVariables say who logs in, and where. The hook is told their values, so none that osc sets may be secret.
-const watchedVariables = `OS_CLOUD OS_AUTH_URL OS_REGION_NAME OS_TOKEN OS_APPLICATION_CREDENTIAL_ID OS_APPLICATION_CREDENTIAL_NAME
-	OS_USERNAME OS_USER_ID OS_USER_DOMAIN_ID OS_USER_DOMAIN_NAME OS_DOMAIN_ID OS_DOMAIN_NAME OS_SYSTEM_SCOPE OS_TRUST_ID
-	OS_PROJECT_ID OS_PROJECT_NAME OS_PROJECT_DOMAIN_ID OS_PROJECT_DOMAIN_NAME OS_TENANT_ID OS_TENANT_NAME`
+// given is what the hook reads in OSC_GIVEN.
+type given struct {
+	Cloud string `json:"cloud"`
+	// File is the clouds.yaml to read beside it.
+	File string `json:"file"`
+	// Digest is that of the other OS_* variables, which hold a password.
+	Digest string `json:"digest"`
+	// IsExported is true until a Python has taken OS_CLOUD out of the real environment.
+	IsExported bool `json:"exported,omitempty"`
+}
 
 // hookMutex is for the runs of --each-project, which share one file.
 var hookMutex sync.Mutex
 
 // addPythonHook has each Python process of the command run sitecustomize.py.
-func (r *Run) addPythonHook() error {
+func (r *Run) addPythonHook(out handoff.Output) error {
 	dir := r.hookFolder()
 	if strings.ContainsRune(dir, filepath.ListSeparator) {
 		return &auth.Error{Message: "PYTHONPATH cannot hold the folder " + dir, Hint: "rename it, or choose a shape with --env"}
@@ -35,17 +46,34 @@ func (r *Run) addPythonHook() error {
 	if err := writeHook(filepath.Join(dir, "sitecustomize.py")); err != nil {
 		return err
 	}
-	given := environ.Vars{}
-	for name := range strings.FieldsSeq(watchedVariables) {
-		given[name] = r.Environ[name]
+	g := given{Cloud: r.Environ[environ.Cloud], File: r.path(), IsExported: !r.input.Mode.SkipsPythonHook()}
+	if out.PythonsFile != nil {
+		g.File = r.pythonsPath()
 	}
-	data, _ := json.Marshal(given) // strings cannot fail
+	delete(r.Environ, environ.Cloud)
+	if g.Digest = digestOf(r.Environ); g.IsExported {
+		r.Environ[environ.Cloud] = g.Cloud
+	}
+	data, _ := json.Marshal(g) // strings cannot fail
 	r.Environ[environ.Given] = string(data)
 	if inherited := r.Environ["PYTHONPATH"]; inherited != "" { // an empty entry would mean the working directory
 		dir += string(filepath.ListSeparator) + inherited
 	}
 	r.Environ["PYTHONPATH"] = dir
 	return nil
+}
+
+func (r *Run) pythonsPath() string { return filepath.Join(r.server.dir, "python-"+FileName) }
+
+// digestOf must agree with has_cloud in the hook.
+func digestOf(env environ.Vars) string {
+	var pairs []string
+	for _, name := range slices.Sorted(maps.Keys(env)) {
+		if strings.HasPrefix(name, "OS_") {
+			pairs = append(pairs, name+"="+env[name])
+		}
+	}
+	return fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(pairs, "\x00"))))
 }
 
 // hookFolder prefers one that lasts. A process may outlive the run, and another user could then take the temporary folder's name.

@@ -114,7 +114,7 @@ func (r *Run) begin(ctx context.Context) error {
 	origin.AddTo(ours)
 	r.Environ = r.source.Environ(ours, cloud, r.input.Mode)
 	if r.input.Mode.NeedsPythonHook() && ours[environ.Cloud] != "" {
-		return r.addPythonHook()
+		return r.addPythonHook(out)
 	}
 	return nil
 }
@@ -150,6 +150,11 @@ func (r *Run) publish() (handoff.Output, error) {
 	r.server.Serve(r.source.Config, out.Routes)
 	if r.folderErr != nil {
 		return out, r.folderErr
+	}
+	if out.PythonsFile != nil {
+		if err := Write(r.pythonsPath(), handoff.Output{File: *out.PythonsFile}); err != nil {
+			return out, err
+		}
 	}
 	return out, Write(r.path(), out)
 }
