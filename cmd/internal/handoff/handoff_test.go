@@ -110,8 +110,8 @@ func TestWhatEachCommandIsGiven(t *testing.T) {
 				t.Errorf("%s, shape %q, reach %d, part %d:\n got %s\nwant %s", c.command, c.chosen, c.reach, i, got[i], want)
 			}
 		}
-		isBoth := out.Vars[environ.Cloud] != "" && out.Vars["OS_AUTH_URL"] != ""
-		if own := out.PythonsFile; (own != nil) != isBoth || isBoth && (!strings.HasPrefix(describe(own.Clouds["a"].Auth), "project_domain-name=E tenant_name=P") || own.Clouds["b"] == nil) {
+		isForPython := c.chosen == "" && strings.HasPrefix(c.vars, "cloud=") && !strings.Contains(c.command, "openstack")
+		if own := out.PythonsFile; (own != nil) != isForPython || isForPython && (!strings.HasPrefix(describe(own.Clouds["a"].Auth), "project_domain-name=E tenant_name=P") || own.Clouds["b"] == nil) {
 			t.Errorf("%s: Python's file is %+v", c.command, own)
 		}
 		if data, err := out.File.Bytes(); err != nil || strings.Contains(string(data), "PLANTED") {

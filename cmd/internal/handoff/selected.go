@@ -36,7 +36,7 @@ func (m *maker) addSelected() {
 		return
 	}
 	m.add(c, route)
-	if shape == bothShapes {
+	if m.Mode.isForPython {
 		m.pythonsEntry = m.entryForPython(c, route)
 	}
 }

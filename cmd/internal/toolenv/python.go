@@ -17,7 +17,6 @@ import (
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cmd/internal/atomicfile"
 	"github.com/osc/osc/cmd/internal/environ"
-	"github.com/osc/osc/cmd/internal/handoff"
 )
 
 //go:embed sitecustomize.py
@@ -38,7 +37,7 @@ type given struct {
 var hookMutex sync.Mutex
 
 // addPythonHook has each Python process of the command run sitecustomize.py.
-func (r *Run) addPythonHook(out handoff.Output) error {
+func (r *Run) addPythonHook() error {
 	dir := r.hookFolder()
 	if strings.ContainsRune(dir, filepath.ListSeparator) {
 		return &auth.Error{Message: "PYTHONPATH cannot hold the folder " + dir, Hint: "rename it, or choose a shape with --env"}
@@ -46,10 +45,7 @@ func (r *Run) addPythonHook(out handoff.Output) error {
 	if err := writeHook(filepath.Join(dir, "sitecustomize.py")); err != nil {
 		return err
 	}
-	g := given{Cloud: r.Environ[environ.Cloud], File: r.path(), IsExported: !r.input.Mode.SkipsPythonHook()}
-	if out.PythonsFile != nil {
-		g.File = r.pythonsPath()
-	}
+	g := given{Cloud: r.Environ[environ.Cloud], File: r.pythonsPath(), IsExported: !r.input.Mode.SkipsPythonHook()}
 	delete(r.Environ, environ.Cloud)
 	if g.Digest = digestOf(r.Environ); g.IsExported {
 		r.Environ[environ.Cloud] = g.Cloud

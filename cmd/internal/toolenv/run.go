@@ -114,7 +114,7 @@ func (r *Run) begin(ctx context.Context) error {
 	origin.AddTo(ours)
 	r.Environ = r.source.Environ(ours, cloud, r.input.Mode)
 	if r.input.Mode.NeedsPythonHook() && ours[environ.Cloud] != "" {
-		return r.addPythonHook(out)
+		return r.addPythonHook()
 	}
 	return nil
 }
