@@ -21,6 +21,11 @@ func TestWhatPythonStarts(t *testing.T) {
 	owner.reaches(starts("tfprobe tenant_name=beta"), beta)
 	owner.reaches("osc exec -- "+job+" 'tfprobe cloud=alice'", alpha)
 	owner.reaches(starts("OS_PROJECT_NAME=beta tfprobe cloud=alice"), alpha)
+
+	owner.write("as-text.py", "import os\nos.execvp('env', ['env', '-i', *map('='.join, os.environ.items()), 'tfprobe', 'tenant_name=beta'])")
+	owner.reaches("osc run -- python3 as-text.py", beta)
+	owner.write("ansible-playbook", "#!/bin/sh\nexec tfprobe tenant_name=beta")
+	owner.reaches("osc run -- ./ansible-playbook", beta)
 }
 
 func TestACallsOwnLoginWins(t *testing.T) {
@@ -69,9 +74,8 @@ import os, subprocess, sys
 env = os.environ
 def start(command): sys.exit(os.system(command))
 exec(sys.argv[1])
-listed = dict(env)
-assert listed.get("OS_CLOUD") == os.getenv("OS_CLOUD") and len(listed) == len(env) and ("'OS_CLOUD'" in repr(env)) == ("OS_CLOUD" in env)
-print(listed.get("OS_CLOUD"))`)
+assert os.getenv("OS_CLOUD") == (env["OS_CLOUD"] if "OS_CLOUD" in env else None)
+print(os.getenv("OS_CLOUD"))`)
 	owner.write("inherited", "#!/bin/sh\necho ${OS_CLOUD-None}")
 	onClients(owner, func(t *testing.T, u *user) {
 		for code, want := range map[string]string{
@@ -81,12 +85,13 @@ print(listed.get("OS_CLOUD"))`)
 			"del env['OS_AUTH_URL']":           "None",
 			"del env['OS_CLOUD']":              "None",
 
-			"env['OS_CLOUD'] = 'own'; del env['OS_CLOUD']":                         "None",
-			"saved = env.pop('OS_CLOUD'); env['OS_CLOUD'] = saved":                 "alice",
-			"saved = dict(env); env['OS_CLOUD'] = 'own'; env.update(saved)":        "alice",
-			"saved = dict(env); env.clear(); env.update(saved, OS_USERNAME='tom')": "None",
-			"env.update(OS_USERNAME='dora', OS_CLOUD='alice')":                     "alice",
-			"[env.pop(name) for name in list(env) if name.startswith('OS_')]":      "None",
+			"env['OS_CLOUD'] = 'own'; del env['OS_CLOUD']":                              "None",
+			"saved = env.pop('OS_CLOUD'); env['OS_CLOUD'] = saved":                      "alice",
+			"saved = env['OS_CLOUD']; env['OS_CLOUD'] = 'own'; env['OS_CLOUD'] = saved": "alice",
+			"saved = dict(env); env.clear(); env.update(saved)":                         "alice",
+			"saved = dict(env); env.clear(); env.update(saved, OS_USERNAME='tom')":      "None",
+			"env.update(OS_USERNAME='dora', OS_CLOUD='alice')":                          "alice",
+			"[env.pop(name) for name in list(env) if name.startswith('OS_')]":           "None",
 
 			"start('./show pass')":                                      "alice",
 			"start('OS_PROJECT_NAME=beta ./show pass')":                 "None",
@@ -98,8 +103,7 @@ print(listed.get("OS_CLOUD"))`)
 			"start('./inherited')": "None",
 			"sys.exit(subprocess.call('./inherited', env=env.copy()))":                  "None",
 			"sys.exit(subprocess.call('./inherited', env=dict(env, OS_CLOUD='alice')))": "alice",
-			"os.execve('./inherited', ['inherited'], env)":                              "None",
-			"os.posix_spawn('./inherited', ['inherited'], env); os.wait(); sys.exit()":  "None",
+			"env['OS_CLOUD'] = env.pop('OS_CLOUD'); start('./inherited')":               "None",
 		} {
 			equal(t, code, u.sh(`osc run -- ./show "`+code+`"`).ok().quiet().stdout, want+"\n")
 		}
@@ -110,10 +114,9 @@ print(listed.get("OS_CLOUD"))`)
 		"osc run --no-cache -- ./show " + beta:  "None",
 		"osc run --env cloud -- ./show " + beta: "alice",
 
-		"osc run ./python ./inherited":                                      "alice",
+		"osc run ./python './inherited; ./show pass'":                       "None\nalice",
 		"osc run ./python 'OS_CLOUD=own ./show pass'":                       "own",
 		"osc run ./python 'osc run --env cloud env OS_TOKEN=t ./show pass'": "alice",
-		"cp inherited ansible-deploy && osc run ./ansible-deploy":           "None",
 		// pipx starts Ansible so.
 		`cp show ansible && sed -i '1s/$/ -E/' ansible && osc run ./ansible "start('./inherited; ./show pass')"`: "None\nalice",
 	} {

@@ -89,15 +89,19 @@ func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 	const ownLogin = "auth: {auth_url: 'http://127.0.0.1:25000/v3', username: dora, password: dora-pw, project_name: beta}"
 	const fromVariables = `auth: {auth_url: "{{ lookup('env', 'OS_AUTH_URL') }}", project_name: beta}`
 	play := func(tasks ...string) (command, prefix string) {
-		prefix, text := "n"+rand.Text()[:8], "- hosts: localhost\n  gather_facts: false\n  tasks:\n"
+		prefix, text := "n"+rand.Text()[:8], "- hosts: localhost\n  gather_subset: ['!all', '!min', env]\n  tasks:\n"
 		for i, task := range tasks {
 			text += fmt.Sprintf("  - openstack.cloud.network: {name: %s%d, %s}\n", prefix, i, task)
 		}
 		return "ansible-playbook " + u.write("play.yml", text), prefix
 	}
 	const inEnvironment = "state: present}\n    environment: {OS_PROJECT_NAME: gamma"
+	const inCopy = "state: present}\n    environment: '{{ ansible_env | combine(own) }}'\n    vars: {own: {OS_PROJECT_NAME: gamma}"
 	for osc, tasks := range map[string][][2]string{
-		"run":             {{inEnvironment, "gamma"}, {inEnvironment + ", PYTHONPATH: /nowhere", "gamma"}, {"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"}},
+		"run": {
+			{inEnvironment, "gamma"}, {inEnvironment + ", PYTHONPATH: /nowhere", "gamma"}, {inCopy, "gamma"},
+			{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}, {fromVariables, "beta"},
+		},
 		"run --env cloud": {{"", "alpha"}, {"cloud: gamma", "gamma"}, {ownLogin, "beta"}},
 		"exec":            {{"", "alpha"}, {ownLogin, "beta"}},
 	} {
@@ -112,7 +116,12 @@ func TestAnsibleWritesWhereItsTaskSays(t *testing.T) {
 			equal(t, osc+", "+task[0], strings.Join(lines(made.stdout)[1:], " "), u.scopeID("--os-project-name "+task[1]))
 		}
 	}
-	u.reaches("osc run -- ansible localhost -m command -a 'tfprobe tenant_name=beta'", "alice "+u.scopeID("--os-project-name beta")+" 127.0.0.1")
+	u.write("terraform.yml", `- hosts: localhost
+  gather_subset: ['!all', '!min', env]
+  tasks:
+  - assert: {that: "lookup('env', 'OS_CLOUD') == 'alice'"}
+  - {command: tfprobe tenant_name=beta, environment: '{{ ansible_env }}'}`)
+	u.reaches("osc run -- ansible-playbook terraform.yml", "alice "+u.scopeID("--os-project-name beta")+" 127.0.0.1")
 	command, _ := play(fromVariables)
 	u.sh("osc exec -- "+command).exits(2, `limited to project "alpha"`)
 }

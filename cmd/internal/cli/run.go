@@ -25,7 +25,8 @@ func (a *app) runCommand() *cobra.Command {
 		Long: "Runs COMMAND, or your shell, with a copy of your clouds.yaml that holds no secrets. Each cloud logs in\n" +
 			"at a private Keystone on loopback, which hands out your cached tokens. If a cloud is selected,\n" +
 			"osc logs in to it first. `openstack` then gets OS_CLOUD, other commands get the variables of an openrc,\n" +
-			"and Ansible and Python get both, unless Ansible has the OpenStack inventory or Python has -E, -I or -S.",
+			"and Ansible and Python get both, unless Ansible has the OpenStack inventory or Python has -E, -I or -S.\n" +
+			"Their OS_CLOUD can be looked up, but is not exported.",
 		Example: `  osc run -- openstack server list
   osc --os-project-name web run -- terraform apply
   osc run --env cloud -- sh -c 'openstack server list'

@@ -19,7 +19,7 @@ const (
 	ConfigPath = "OS_CLIENT_CONFIG_PATH"
 	Origin     = "OSC_ORIGIN"
 	Session    = "OSC_SESSION"
-	// Given is set for Python's hook. It has OS_CLOUD, and a digest of the variables beside it, as JSON.
+	// Given is set for Python's hook. It has Python's own OS_CLOUD and file, as JSON.
 	Given = "OSC_GIVEN"
 	// Init is set by `osc init`. It has the variables that named the user's own files, as JSON.
 	Init = "OSC_INIT"

@@ -55,9 +55,8 @@ type Selected struct {
 // An Output is a hand-off, ready to be written and served.
 type Output struct {
 	File File
-	// PythonsFile is set if Python needs a File of its own, where the selected cloud's login gives way to a call's.
-	// Terraform cannot read that entry, and would fill it from the variables.
-	PythonsFile *File
+	// Python is nil unless the command is Ansible or Python, and osc chose its shape.
+	Python *Python
 	// PEMs has the TLS settings that were given as text, by the path that File gives them.
 	PEMs map[string]string
 	// Vars select the cloud. They are empty if none is selected.
@@ -67,13 +66,20 @@ type Output struct {
 	Notes, Warnings []string
 }
 
+// Python is the part of a hand-off that would mislead any other program.
+type Python struct {
+	// Cloud is its OS_CLOUD, beside which Terraform would ignore the project in its blocks.
+	Cloud string
+	// File has an entry for that cloud whose login gives way to a call's. Terraform cannot read that entry.
+	File  File
+	entry *entry
+}
+
 type maker struct {
 	Input
 	Output
 	// variables is nil if the command gets no login as variables.
 	variables *front.Variables
-	// pythonsEntry is the selected cloud in PythonsFile.
-	pythonsEntry *entry
 }
 
 // Make returns the hand-off for an input.
@@ -87,10 +93,10 @@ func Make(in Input) Output {
 	for _, c := range in.Clouds {
 		m.add(c, m.route(c, c.Config))
 	}
-	if m.pythonsEntry != nil {
-		file := m.File
-		file.Clouds = maps.Clone(file.Clouds)
-		file.Clouds[m.Vars[environ.Cloud]], m.PythonsFile = m.pythonsEntry, &file
+	if p := m.Python; p != nil {
+		p.File = m.File
+		p.File.Clouds = maps.Clone(m.File.Clouds)
+		p.File.Clouds[p.Cloud] = p.entry
 	}
 	return m.Output
 }

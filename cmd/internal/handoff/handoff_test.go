@@ -94,25 +94,28 @@ func TestWhatEachCommandIsGiven(t *testing.T) {
 		{"nova", "", EveryCloud, inProject, strings.TrimPrefix(names, "domain_name=E "), exact, marked},
 		{"/bin/openstack", "", EveryCloud, inProject, "cloud=a", yielding, open},
 		{"openstack --os-system-scope=all", "", EveryCloud, inProject, "cloud=a", "project_domain-name=E user_domain-name=D username=U", open},
-		{"python3.13", "", EveryCloud, inProject, "cloud=a " + names, exact, marked},
-		{"python3", "", OneScopeByID, inProject, "cloud=a " + ids, "project_id=p user_id=u", marked},
+		{"python3.13", "", EveryCloud, inProject, "python=a " + names, exact, marked},
+		{"python3", "", OneScopeByID, inProject, "python=a " + ids, "project_id=p user_id=u", marked},
 		{"python3", OpenrcShape, EveryCloud, inProject, names, exact, marked},
-		{"ansible-playbook", "", OneScopeByID, inProject, "cloud=a " + names, exact, marked},
+		{"ansible-playbook", "", OneScopeByID, inProject, "python=a " + names, exact, marked},
 		{"ansible-deploy.sh inventory", "", OneScopeByID, inProject, names, exact, marked},
 		{"python3-setup.sh", "", EveryCloud, inProject, names, exact, marked},
-		{"ansible-playbook inventory", "", EveryCloud, inProject, "cloud=a", exact, plain},
+		{"ansible-playbook inventory", "", EveryCloud, inProject, "python=a ", exact, plain},
+		{"python3", CloudShape, EveryCloud, inProject, "cloud=a", exact, plain},
 	} {
 		command := Command{Argv: strings.Fields(c.command), HasInventory: strings.HasSuffix(c.command, "inventory")}
 		out := handOff(t, ModeOf(command, c.chosen, c.reach), c.token)
 		got := []string{describe(out.Vars), describe(out.File.Clouds["a"].Auth), describe(out.File.Clouds["b"].Auth)}
+		if p := out.Python; p != nil {
+			got[0] = "python=" + p.Cloud + " " + got[0]
+			if own := describe(p.File.Clouds["a"].Auth); !strings.HasPrefix(own, "project_domain-name=E tenant_name=P") || p.File.Clouds["b"] == nil {
+				t.Errorf("%s: Python's file has %s for a, and %v for b", c.command, own, p.File.Clouds["b"])
+			}
+		}
 		for i, want := range []string{c.vars, c.a, c.b} {
 			if got[i] != want {
 				t.Errorf("%s, shape %q, reach %d, part %d:\n got %s\nwant %s", c.command, c.chosen, c.reach, i, got[i], want)
 			}
-		}
-		isForPython := c.chosen == "" && strings.HasPrefix(c.vars, "cloud=") && !strings.Contains(c.command, "openstack")
-		if own := out.PythonsFile; (own != nil) != isForPython || isForPython && (!strings.HasPrefix(describe(own.Clouds["a"].Auth), "project_domain-name=E tenant_name=P") || own.Clouds["b"] == nil) {
-			t.Errorf("%s: Python's file is %+v", c.command, own)
 		}
 		if data, err := out.File.Bytes(); err != nil || strings.Contains(string(data), "PLANTED") {
 			t.Errorf("%s: the file holds the password, or %v", c.command, err)
@@ -130,13 +133,13 @@ func TestAScriptIsKnownByItsNameFirst(t *testing.T) {
 
 func TestWhichPythonsSkipTheHook(t *testing.T) {
 	for line, want := range map[string]bool{
-		"python -I s": true, "python -uEc code": true, "python -u -W error -X utf8 -S s": true, "report #! -sE": true, "ansible-playbook #! -E": true,
+		"python -I s": true, "python -uEc code": true, "python -u -W error -X utf8 -S s": true, "report #! -sE": true,
 		"python s -E": false, "python -mpip -I": false, "python -Wignore::ImportWarning -": false, "report -E #! -s": false,
-		"ansible -S": false, "openstack #! -E": false,
+		"ansible -S": false, "ansible-playbook #! -E": false, "openstack #! -E": false,
 	} {
 		argv, args, _ := strings.Cut(line, "#!")
 		c := Command{Argv: strings.Fields(argv), Interpreter: "python3", InterpreterArgs: strings.Fields(args)}
-		if got := ModeOf(c, "", EveryCloud).SkipsPythonHook(); got != want {
+		if got := ModeOf(c, "", EveryCloud).skipsHook; got != want {
 			t.Errorf("%s: got %t", line, got)
 		}
 	}

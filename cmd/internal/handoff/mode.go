@@ -81,7 +81,7 @@ type Command struct {
 // skipsSitecustomize reports whether a Python has the option -E, -I or -S.
 func (c Command) skipsSitecustomize() bool {
 	args := c.InterpreterArgs
-	if toolNamed(c.Argv[0]).shape == bothShapes && !c.IsAnsible() {
+	if toolNamed(c.Argv[0]).shape == bothShapes {
 		args = c.Argv[1:]
 	}
 	for i := 0; i < len(args) && strings.HasPrefix(args[i], "-"); i++ {
@@ -135,12 +135,10 @@ const (
 type Mode struct {
 	tool
 	Reach Reach
-	// isForPython is true if osc, and not the user, chose to set OS_CLOUD for Ansible or Python.
+	// isForPython is true if osc, and not the user, chose to give Ansible or Python OS_CLOUD.
 	isForPython bool
-	// skipsHook is true if that command will not run the hook itself, though a Python that it starts may.
+	// skipsHook is true if its calls will lack that all the same. Ansible's are made by other processes.
 	skipsHook bool
-	// isAnsible is true if the command's calls are made by modules, which are processes of their own.
-	isAnsible bool
 	// listsClouds is true if any other variable would give openstacksdk one more cloud.
 	listsClouds bool
 	// omitsProject is true if the command's flags ask for a scope that a project would win over.
@@ -152,10 +150,10 @@ var ForAnyTool = Mode{tool: tool{shape: CloudShape, usesGophercloud: true}}
 
 // ModeOf returns the mode for a command. chosen is the shape that the user asked for, or empty.
 func ModeOf(c Command, chosen Shape, reach Reach) Mode {
-	m := Mode{tool: toolNamed(c.Argv[0]), Reach: reach, isAnsible: c.IsAnsible()}
+	m := Mode{tool: toolNamed(c.Argv[0]), Reach: reach}
 	m.shape = cmp.Or(m.shape, toolNamed(c.Interpreter).shape, OpenrcShape)
 	m.isForPython = chosen == "" && m.shape == bothShapes
-	m.skipsHook = m.isForPython && c.skipsSitecustomize()
+	m.skipsHook = m.isForPython && !c.IsAnsible() && c.skipsSitecustomize()
 	if m.listsClouds = c.HasInventory && m.shape == bothShapes && chosen != OpenrcShape; m.listsClouds {
 		m.shape = CloudShape
 	}
@@ -165,12 +163,6 @@ func ModeOf(c Command, chosen Shape, reach Reach) Mode {
 
 // ByID reports whether the variables hold ids.
 func (m Mode) ByID() bool { return m.Reach == OneScopeByID && !m.needsNames && m.shape != CloudShape }
-
-// NeedsPythonHook reports whether OS_CLOUD must be kept from the processes that it would mislead.
-func (m Mode) NeedsPythonHook() bool { return m.isForPython }
-
-// SkipsPythonHook reports whether the command must not inherit OS_CLOUD, since nothing would take that away again.
-func (m Mode) SkipsPythonHook() bool { return m.skipsHook }
 
 // Service returns the one service that the tool calls, or "".
 func (m Mode) Service() string { return m.service }

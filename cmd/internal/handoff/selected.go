@@ -22,22 +22,22 @@ func (m *maker) addSelected() {
 		}
 		m.addVariables(route)
 	}
-	if m.Mode.skipsHook && !m.Mode.isAnsible {
+	if m.Mode.skipsHook {
 		m.Warnings = append(m.Warnings, "Python with -E, -I or -S gets an openrc's variables, which override the project in `auth` and `connect_as`; choose with --env")
 	}
 	c := s.Cloud
 	if c.Name == "envvars" { // openstacksdk's name for the variables' cloud, which it refuses in a file
 		c.Name = "osc-envvars"
 	}
-	if shape != OpenrcShape {
-		m.Vars[environ.Cloud] = c.Name
-	} else if c.Name != s.Name {
+	if shape == OpenrcShape && c.Name != s.Name {
 		m.serve(c, route)
 		return
 	}
 	m.add(c, route)
 	if m.Mode.isForPython {
-		m.pythonsEntry = m.entryForPython(c, route)
+		m.Python = &Python{Cloud: c.Name, entry: m.entryForPython(c, route)}
+	} else if shape == CloudShape {
+		m.Vars[environ.Cloud] = c.Name
 	}
 }
 

@@ -27,17 +27,15 @@ type given struct {
 	Cloud string `json:"cloud"`
 	// File is the clouds.yaml to read beside it.
 	File string `json:"file"`
-	// Digest is that of the other OS_* variables, which hold a password.
+	// Digest is that of the OS_* variables, which hold a password.
 	Digest string `json:"digest"`
-	// IsExported is true until a Python has taken OS_CLOUD out of the real environment.
-	IsExported bool `json:"exported,omitempty"`
 }
 
 // hookMutex is for the runs of --each-project, which share one file.
 var hookMutex sync.Mutex
 
-// addPythonHook has each Python process of the command run sitecustomize.py.
-func (r *Run) addPythonHook() error {
+// addPythonHook has each Python process of the command run sitecustomize.py, which gives it OS_CLOUD.
+func (r *Run) addPythonHook(cloud string) error {
 	dir := r.hookFolder()
 	if strings.ContainsRune(dir, filepath.ListSeparator) {
 		return &auth.Error{Message: "PYTHONPATH cannot hold the folder " + dir, Hint: "rename it, or choose a shape with --env"}
@@ -45,12 +43,7 @@ func (r *Run) addPythonHook() error {
 	if err := writeHook(filepath.Join(dir, "sitecustomize.py")); err != nil {
 		return err
 	}
-	g := given{Cloud: r.Environ[environ.Cloud], File: r.pythonsPath(), IsExported: !r.input.Mode.SkipsPythonHook()}
-	delete(r.Environ, environ.Cloud)
-	if g.Digest = digestOf(r.Environ); g.IsExported {
-		r.Environ[environ.Cloud] = g.Cloud
-	}
-	data, _ := json.Marshal(g) // strings cannot fail
+	data, _ := json.Marshal(given{Cloud: cloud, File: r.pythonsPath(), Digest: digestOf(r.Environ)}) // strings cannot fail
 	r.Environ[environ.Given] = string(data)
 	if inherited := r.Environ["PYTHONPATH"]; inherited != "" { // an empty entry would mean the working directory
 		dir += string(filepath.ListSeparator) + inherited

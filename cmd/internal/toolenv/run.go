@@ -96,8 +96,7 @@ func (r *Run) begin(ctx context.Context) error {
 		return &auth.Error{Message: fmt.Sprintf("cannot write a clouds.yaml for the command: %v", err), Hint: "set TMPDIR to a folder that you can write"}
 	case err != nil:
 		r.server.Notify(fmt.Sprintf("warning: the command gets only variables, since a clouds.yaml cannot be written for it: %v", err))
-		ours[environ.ConfigFile] = os.DevNull
-		delete(ours, environ.Cloud)
+		ours[environ.ConfigFile], out.Python = os.DevNull, nil
 	}
 	if origin.Generated = ""; len(out.File.Generated.Fronts) > 0 {
 		origin.Generated = ours[environ.ConfigFile]
@@ -113,8 +112,8 @@ func (r *Run) begin(ctx context.Context) error {
 	ours.KeepLoopbackDirect(r.source.Inherited)
 	origin.AddTo(ours)
 	r.Environ = r.source.Environ(ours, cloud, r.input.Mode)
-	if r.input.Mode.NeedsPythonHook() && ours[environ.Cloud] != "" {
-		return r.addPythonHook()
+	if out.Python != nil {
+		return r.addPythonHook(out.Python.Cloud)
 	}
 	return nil
 }
@@ -151,8 +150,8 @@ func (r *Run) publish() (handoff.Output, error) {
 	if r.folderErr != nil {
 		return out, r.folderErr
 	}
-	if out.PythonsFile != nil {
-		if err := Write(r.pythonsPath(), handoff.Output{File: *out.PythonsFile}); err != nil {
+	if out.Python != nil {
+		if err := Write(r.pythonsPath(), handoff.Output{File: out.Python.File}); err != nil {
 			return out, err
 		}
 	}

@@ -1,14 +1,12 @@
 """Python runs this as it starts, under `osc run` and `osc exec`.
 
 Beside OS_CLOUD, openstacksdk ignores every other variable, and Terraform the project in its blocks.
-So os.environ has osc's OS_CLOUD only while the OS_* variables are as osc gave them, and no program
-inherits it. A child Python gets it from this file again.
+So osc does not export it. A lookup in os.environ finds it, while the OS_* variables are as osc gave
+them. A list or a copy of os.environ never has it, since that may become another program's.
 """
-import functools
 import hashlib
 import json
 import os
-import subprocess
 import sys
 
 GIVEN = json.loads(os.environ.get("OSC_GIVEN") or "{}")
@@ -18,7 +16,7 @@ Real = os.environ.__class__
 
 
 def has_cloud(env):
-    names = sorted(name for name in Real.__iter__(env) if name.startswith("OS_"))
+    names = sorted(name for name in env if name.startswith("OS_"))
     pairs = "\0".join(name + "=" + Real.__getitem__(env, name) for name in names)
     return "OSC_GIVEN" in env and hashlib.sha256(os.fsencode(pairs)).hexdigest() == GIVEN["digest"]
 
@@ -28,18 +26,8 @@ class Environ(Real):
         return CLOUD if name == "OS_CLOUD" and has_cloud(self) else Real.__getitem__(self, name)
 
     def get(self, key, default=None):
-        # openstacksdk asks this way. A copy for a child is made the other way, and has the usual file.
+        # openstacksdk asks this way. A copy is made the other way, and has the usual file.
         return GIVEN["file"] if key == "OS_CLIENT_CONFIG_FILE" and has_cloud(self) else Real.get(self, key, default)
-
-    def __iter__(self):
-        first = ["OS_CLOUD"] if has_cloud(self) else []  # so that a loop meets it before it changes another
-        return iter(first + list(Real.__iter__(self)))
-
-    def __len__(self):
-        return len(list(iter(self)))
-
-    def __repr__(self):
-        return "environ(%r)" % dict(self)
 
     def __setitem__(self, name, value):
         if name == "OS_CLOUD" and value is CLOUD:  # a script puts back what it saved
@@ -55,31 +43,8 @@ class Environ(Real):
             Real.__delitem__(self, name)
 
 
-def without_cloud(argument):
-    if hasattr(argument, "items") and argument.get("OS_CLOUD") is CLOUD:
-        return {name: value for name, value in argument.items() if name != "OS_CLOUD"}
-    return argument
-
-
-def keep_cloud_from_child(start):
-    """For a child that is given a copy of os.environ."""
-
-    @functools.wraps(start)
-    def wrapper(*args, **kwargs):
-        return start(*map(without_cloud, args), **{key: without_cloud(value) for key, value in kwargs.items()})
-
-    return wrapper
-
-
-if GIVEN.pop("exported", False):
-    os.environ["OSC_GIVEN"] = json.dumps(GIVEN)
-    if os.environ.get("OS_CLOUD") == CLOUD:
-        del os.environ["OS_CLOUD"]
 if GIVEN and sys.version_info[0] > 2:  # the openstacksdk of Python 2 needs no OS_CLOUD
     os.environ.__class__ = Environ
-    subprocess.Popen.__init__ = keep_cloud_from_child(subprocess.Popen.__init__)
-    for function in {"execve", "posix_spawn", "posix_spawnp", "spawnve"}.intersection(dir(os)):
-        setattr(os, function, keep_cloud_from_child(getattr(os, function)))
 
 # Run the sitecustomize that this one hides. If there is none, Python ignores the ImportError.
 Environ.module = sys.modules.pop(__name__)  # older Pythons empty a module that nothing holds
