@@ -124,6 +124,7 @@ print(os.getenv("OS_CLOUD"))`)
 	}
 	owner.osc("run -- python3 -I", show, "assert 'OS_CLOUD' not in env").exits(0, "warning: Python with -E, -I or -S", "--env")
 	owner.cloud("").osc("run --", show, "assert 'PYTHONPATH' not in env").ok().quiet()
+	owner.with("TMPDIR=/proc/none").osc("run --", show, "assert 'OS_CLOUD' not in env").ok("only variables")
 
 	// Some Pythons have one object for each text of one letter.
 	owner.addClouds(owner.alicesCloud("a", "project_name: alpha, project_domain_name: Default", ""))

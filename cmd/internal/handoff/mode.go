@@ -137,7 +137,7 @@ type Mode struct {
 	Reach Reach
 	// isForPython is true if osc, and not the user, chose to give Ansible or Python OS_CLOUD.
 	isForPython bool
-	// skipsHook is true if its calls will lack that all the same. Ansible's are made by other processes.
+	// skipsHook is true if the process that makes the calls will not run the hook that gives it. Ansible's modules do run it.
 	skipsHook bool
 	// listsClouds is true if any other variable would give openstacksdk one more cloud.
 	listsClouds bool

@@ -63,7 +63,7 @@ func competes(known keys.Table, key string) bool {
 func (s Source) Leftovers(ours environ.Vars, cloud *cloudconfig.Cloud) []string {
 	names, own := slices.Concat(strings.Fields(usualLeftovers), s.Config.HandedOff()), s.usersOwn(cloud)
 	for name := range s.Inherited {
-		if key, ok := strings.CutPrefix(name, "OS_"); name == environ.Origin || name == environ.Given || ok && competes(s.Keys, cloudconfig.CanonicalKey(key)) {
+		if key, ok := strings.CutPrefix(name, "OS_"); name == environ.Origin || ok && competes(s.Keys, cloudconfig.CanonicalKey(key)) {
 			names = append(names, name)
 		}
 	}
