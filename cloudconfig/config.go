@@ -42,7 +42,7 @@ type Config struct {
 		publicFile
 	}
 	folders sync.Map
-	pinned  pinnedProject
+	pinned  place
 	files   []*file // in merging order
 }
 
@@ -74,7 +74,7 @@ func Load(opts Options) (*Config, error) {
 	err := c.readFiles()
 	for _, f := range c.files {
 		if g := f.generated(); g != nil && !f.unnamed && !c.origin.Opaque { // anyone can leave a file in a working directory
-			c.env, c.pinned = maps.Clone(c.env), f.pinnedProject()
+			c.env, c.pinned = maps.Clone(c.env), f.pinnedPlace()
 			err = c.readBehind(g, filepath.Dir(f.path))
 			break
 		}
@@ -125,7 +125,8 @@ func (c *Config) selected(sel Selection) (name string, fromEnv bool) {
 // Cloud resolves the selected cloud. It uses the network only for a profile
 // that is named by URL and not yet kept.
 func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
-	sel = c.splitProject(c.resume(sel))
+	asked := c.resume(sel)
+	sel = c.splitProject(asked)
 	name, fromEnv := c.selected(sel)
 	if name == "" {
 		names := c.Names()
@@ -156,8 +157,8 @@ func (c *Config) Cloud(ctx context.Context, sel Selection) (*Cloud, error) {
 		return nil, err
 	}
 	if !fromEnv {
-		cloud.Ignored = merged.fillFrom(vars)
-		cloud.Warnings = c.warningsOf(cloud, overrides, sel.Name != "")
+		cloud.Ignored = merged.fillFrom(vars, overrides)
+		cloud.Warnings = c.warningsOf(cloud, asked)
 	}
 	merged.settleDomains()
 	if merged.hasAny("service_provider") {

@@ -75,13 +75,15 @@ type IgnoredVariable struct {
 }
 
 // fillFrom lets variables fill what a named cloud leaves blank.
-func (l *layer) fillFrom(vars *layer) (ignored []IgnoredVariable) {
+func (l *layer) fillFrom(vars, overrides *layer) (ignored []IgnoredVariable) {
 	foreign := l.foreignTo(vars)
 	taken := newLayer()
 	for _, key := range slices.Sorted(maps.Keys(vars.settings)) {
 		s := vars.settings[key]
-		switch {
-		case s.Value == l.get(key), key == "auth_url" && foreign == "" && l.hasAny(key):
+		switch isOverridden := slices.Contains(targetKeys, key) && overrides.hasAny(targetKeys...); {
+		case isOverridden && s.Value != overrides.get(key):
+			ignored = append(ignored, IgnoredVariable{s.Source, "another scope is asked for"})
+		case isOverridden, s.Value == l.get(key), key == "auth_url" && foreign == "" && l.hasAny(key):
 		case foreign != "":
 			ignored = append(ignored, IgnoredVariable{s.Source, foreign})
 		case l.settles(key, vars):
@@ -141,7 +143,10 @@ func (l *layer) settles(key string, vars *layer) bool {
 	case in(bearerKeys):
 		return l.hasAny(bearerKeys...) || hasSomeone && !l.hasAny("auth_type")
 	case key == "auth_type":
-		return hasSomeone && vars.hasAny(bearerKeys...) || l.hasAny(bearerKeys...)
+		bringsCredential := hasSomeone && vars.hasAny(bearerKeys...)
+		return bringsCredential || l.hasAny(bearerKeys...) || l.wouldLoseUser(vars)
+	case in(federationKeys): // they would imply another method
+		return !l.hasAny("auth_type", "protocol") && l.wouldLoseUser(vars)
 	case key == "password":
 		// It would turn a cloud that holds another credential into a password cloud.
 		return l.hasAny(bearerKeys...) && !l.hasAny("auth_type")
@@ -151,4 +156,22 @@ func (l *layer) settles(key string, vars *layer) bool {
 		return l.hasAny("verify", "insecure")
 	}
 	return false
+}
+
+// wouldLoseUser reports whether vars describe a login that ignores the cloud's user, or its password.
+func (l *layer) wouldLoseUser(vars *layer) bool {
+	method := strings.ToLower(vars.get("auth_type"))
+	is := func(word string) bool { return strings.Contains(method, word) }
+	if !l.hasAny(userKeys...) {
+		return false
+	}
+	if l.hasAny("password") {
+		bringsProvider := vars.hasAny(federationKeys...) && !l.hasAny("protocol")
+		keepsUser := method == "" || is("password") || is("multifactor") || is("totp")
+		return bringsProvider || !keepsUser
+	}
+	if method == "" {
+		return vars.hasAny("client_secret") && !vars.hasAny(userKeys...)
+	}
+	return is("clientcredential")
 }

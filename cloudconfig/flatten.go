@@ -69,6 +69,10 @@ func (l *layer) addOwn(f *file, n *yaml.Node) error {
 			err = cmp.Or(err, own.addEntry(f, e, true))
 		}
 	}
+	for key, s := range own.settings {
+		s.isOurs = true
+		own.settings[key] = s
+	}
 	l.merge(own)
 	return err
 }

@@ -17,8 +17,10 @@ var (
 	targetKeys = []string{"project_id", "project_name", "domain_id", "domain_name", "system_scope", "trust_id", "unscoped"}
 	// bearerKeys each stand for someone without naming a user.
 	bearerKeys = []string{"token", "access_token", "application_credential_id", "application_credential_name", "oauth2_client_id", "consumer_key"}
-	tlsKeys    = []string{"verify", "insecure", "cacert", "cert", "key"}
-	otherKeys  = []string{
+	// federationKeys each imply a login at an identity provider.
+	federationKeys = []string{"identity_provider", "protocol", "client_id", "client_secret"}
+	tlsKeys        = []string{"verify", "insecure", "cacert", "cert", "key"}
+	otherKeys      = []string{
 		"auth_url", "auth_type", "auth_methods", "profile", "region_name", "interface", "api_timeout",
 		"identity_provider", "protocol", "client_id", "service_provider",
 	}
@@ -68,15 +70,15 @@ func snakeCase(spelling string) string {
 }
 
 // precedence ranks the spellings of one key within one source, as openstacksdk does.
-func precedence(spelling string, inAuth bool) int {
+func precedence(s Setting) int {
 	rank := 0
-	switch snakeCase(spelling) {
-	case "endpoint_type":
+	switch spelling := snakeCase(s.Key); {
+	case spelling == "endpoint_type" && s.file != nil: // of the two variables, OS_INTERFACE wins
 		rank = 4
-	case CanonicalKey(spelling):
+	case spelling == CanonicalKey(spelling):
 		rank = 2
 	}
-	if inAuth {
+	if s.InAuth {
 		rank++
 	}
 	return rank

@@ -1,8 +1,10 @@
 package cloudconfig
 
 import (
+	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 )
@@ -18,6 +20,8 @@ type Setting struct {
 	Assumed bool
 
 	rank int
+	// isOurs is true if a file had the key under "osc".
+	isOurs bool
 	// These three are set if a file has the key.
 	file     *file
 	spelling string
@@ -42,16 +46,38 @@ func newLayer(settings ...Setting) *layer {
 
 // add records s under its canonical key. Empty means unset.
 func (l *layer) add(s Setting) {
-	s.Key, s.rank = CanonicalKey(s.Key), precedence(s.Key, s.InAuth)
+	s.Key, s.rank = CanonicalKey(s.Key), precedence(s)
 	s.Value = Clean(s.Key, s.Value)
-	if old, ok := l.settings[s.Key]; s.Value != "" && (!ok || s.rank >= old.rank) {
+	if old, ok := l.settings[s.Key]; s.Value != "" {
+		l.put(s, !ok || s.rank >= old.rank)
+	}
+}
+
+// put stores a setting if it wins. But as in today's openstacksdk, a project
+// at cloud level beats the one under "auth", whichever file has it.
+func (l *layer) put(s Setting, wins bool) {
+	old := l.settings[s.Key]
+	inFile := func(s Setting) bool { return s.file != nil && !s.isOurs }
+	if strings.HasPrefix(s.Key, "project_") && inFile(old) && inFile(s) && old.InAuth != s.InAuth {
+		winner, loser := s, old
+		if wins = !s.InAuth; !wins {
+			winner, loser = old, s
+		}
+		if s.Value != old.Value {
+			message := fmt.Sprintf("%s %q is ignored, since %s has %q at cloud level", s.Key, loser.Value, winner.Source, winner.Value)
+			l.warnings = append(l.warnings, &Error{Source: loser.Source, Message: message, Hint: "keep only one, since older tools take the other"})
+		}
+	}
+	if wins {
 		l.settings[s.Key] = s
 	}
 }
 
 // merge lays over on top of l.
 func (l *layer) merge(over *layer) {
-	maps.Copy(l.settings, over.settings)
+	for _, s := range over.settings {
+		l.put(s, true)
+	}
 	maps.Copy(l.nested, over.nested)
 	l.warnings, l.outdated = slices.Concat(l.warnings, over.warnings), slices.Concat(l.outdated, over.outdated)
 	if len(over.regions) > 0 {

@@ -27,7 +27,7 @@ func drawLayer(t *rapid.T, label string) (settings map[string]string, cloud map[
 	cloud = map[string]any{"auth": auth}
 	for _, key := range slices.Sorted(maps.Keys(settings)) {
 		spelling := rapid.SampledFrom([]string{key, strings.ReplaceAll(key, "_", "-"), strings.Replace(key, "project", "tenant", 1)}).Draw(t, "spelling")
-		if rapid.Bool().Draw(t, "under auth") {
+		if key == "project_id" || rapid.Bool().Draw(t, "under auth") { // at cloud level it would beat later layers
 			auth[spelling] = settings[key]
 		} else {
 			cloud[spelling] = settings[key]

@@ -7,11 +7,12 @@ import (
 
 // warningsOf warns of variables that say who or where to log in, if a named cloud ignores them. There
 // is no warning if a flag or a program names the cloud beside a whole openrc, since that choice is
-// deliberate.
-func (c *Config) warningsOf(cloud *Cloud, overrides *layer, namedByCaller bool) []*Error {
-	if namedByCaller && c.env.formsCloud() {
+// deliberate. Nor is there one for a scope that the caller overrides.
+func (c *Config) warningsOf(cloud *Cloud, asked Selection) []*Error {
+	if asked.Name != "" && c.env.formsCloud() {
 		return nil
 	}
+	overrides := newLayer(asked.Overrides...)
 	var names []string
 	for _, v := range cloud.Ignored {
 		key := CanonicalKey(strings.TrimPrefix(v.Name, "OS_"))

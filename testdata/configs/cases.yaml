@@ -123,9 +123,16 @@
 - name: 'auth beats cloud level'
   files:
     clouds.yaml: |
-      clouds: {c: {auth: {auth_url: "https://k.test/v3", username: u, password: p, user_domain_name: UD, project_name: pr, project_domain_name: PD}, username: other, project_name: other}}
+      clouds: {c: {auth: {auth_url: "https://k.test/v3", username: u, password: p, user_domain_name: UD, project_name: pr, project_domain_name: PD}, username: other}}
   cloud: c
   want: 'https://k.test/v3 | u@UD | p | project pr@PD |  | public'
+- name: 'a project at cloud level beats auth'
+  files:
+    clouds.yaml: |
+      clouds: {c: {auth: {auth_url: "https://k.test/v3", username: u, password: p, user_domain_name: UD, project_name: pr, project_domain_name: PD}, project_name: other}}
+  cloud: c
+  want: 'https://k.test/v3 | u@UD | p | project other@PD |  | public'
+  differs: as in openstacksdk since 2.0
 - name: 'domain_name beside a project'
   files:
     clouds.yaml: |
