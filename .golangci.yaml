@@ -34,6 +34,10 @@ linters:
       # These methods are documented once, on the interfaces that they implement.
       - linters: [revive]
         text: 'exported method \w+\.(Describe|Login|Logout|Factor|Identify|Carry) '
+      # A command's help is its documentation.
+      - path: ^cmd/internal/commands/
+        linters: [revive]
+        text: 'exported method Group\.\w+Command '
 formatters:
   enable: [gofmt, goimports]
   settings:

@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-// serverInfoDir holds public facts about servers, such as vendor profiles, so that a hit needs no network.
+// serverInfoDir holds facts about servers, such as vendor profiles and lists of projects, so that a hit needs no network. None is secret.
 const serverInfoDir = "sites"
 
 // Recall returns the public fact that was kept about a URL, or nil.

@@ -35,8 +35,7 @@ func TestAPIFollowsNoRedirectToPlainHTTP(t *testing.T) {
 func TestCompletionOffersNothingThatAShellExpands(t *testing.T) {
 	u := newUser(t, standIn(t))
 	u.standIn.AddProject("a$(x)")
-	u.token("--os-project-id=id-5")
-	u.token()
+	u.osc("auth projects").ok()
 	u.osc("__complete auth token --os-project-name a").ok().prints("alpha").hides("$(x)")
 }
 

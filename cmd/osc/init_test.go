@@ -101,9 +101,8 @@ func TestFromAnEmptyHomeToEveryToolInTheChosenProject(t *testing.T) {
 		third := u.shell(name)
 		u.write("site/.envrc", `eval "$(osc use --print work alpha --os-project-domain-name other)"`)
 		third.run("direnv allow site; cd site")
-		third.has("true", "work/alpha@other work/alpha file")
+		third.has("true", "work/alpha@other work/alpha@other file")
 		third.reaches("tfprobe; cloudsparse; osc api image /images", abroad)
-		third.prints("cat ../.config/osc/default.json", "gamma")
 		third.run("cd ..")
 		third.has("true", "  file")
 		first.reaches("tfprobe", beta)
@@ -149,6 +148,7 @@ func TestShellCompletes(t *testing.T) {
 	onEachShell(t, func(t *testing.T, u *user, name string) {
 		u.write(ownClouds, "clouds:\n"+u.alicesCloud("work", inAlpha, ""))
 		u.token("--os-project-name", "gamma")
+		u.osc("auth projects").ok()
 		s := u.shell(name)
 		complete := func() {
 			for _, typed := range []string{"osc use wo\tga\t", "osc use work/ga\t"} {

@@ -35,7 +35,7 @@ func TestLoginHitRescope(t *testing.T) {
 		equal(t, "project", beta.field("token.project.name"), "beta")
 		u.osc("auth show --os-project-id", beta.field("token.project.id")).ok().prints("beta").sent()
 		equal(t, "login, piped", u.osc("auth login").ok().line(), u.token())
-		u.osc("auth projects").ok().prints("alpha", "beta", "gamma").hides("forbidden").sent(listing)
+		u.osc("auth projects").ok().prints("alpha", "beta", "gamma").hides("forbidden").sent(listing, "token") // which tells the other domain's name
 	})
 }
 

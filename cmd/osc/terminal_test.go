@@ -112,7 +112,7 @@ func TestPickers(t *testing.T) {
 	onEachTerminal(t, func(_ *testing.T, u *user, kind string) {
 		filter := map[string]string{"xterm": "/"}[kind]
 		u.cloud("").atTerminal(kind, "auth show --pick").answer("Which cloud?", filter+"stri\r").answer("Which project?", filter+"gam\r").
-			wait().ok().prints("strict", "gamma").sent("password", listing, "token")
+			wait().ok().prints("strict", "gamma").sent("password", listing, "token", "token") // the first tells the other domain's name
 	})
 }
 
@@ -168,4 +168,11 @@ func TestCtrlCReachesTheCommandOnce(t *testing.T) {
 	term.stdout.await(t, "interrupted")
 	must(term.keyboard.WriteString("\n"))
 	equal(t, "interrupts", strings.Count(term.wait().exits(7).stdout, "interrupted"), 1)
+}
+
+func TestPickReachesANestedOsc(t *testing.T) {
+	u := newUser(t, standIn(t))
+	for _, command := range []string{"run", "exec"} {
+		u.atTerminal("dumb", command+" --pick -- osc auth show").answer("Which project?", "gam\r").wait().ok().prints("gamma")
+	}
 }

@@ -82,6 +82,13 @@ func (k *Keystone) AddProject(name string) {
 	k.projects = append(k.projects, &project{ref: ref{fmt.Sprint("id-", len(k.projects)), name}, Domain: defaultDomain})
 }
 
+// RenameProject gives the project with an id another name.
+func (k *Keystone) RenameProject(id, name string) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.projects[slices.IndexFunc(k.projects, func(p *project) bool { return p.ID == id })].Name = name
+}
+
 // LiveTokens returns the tokens that have been issued, and not revoked.
 func (k *Keystone) LiveTokens() []string {
 	k.mu.Lock()

@@ -20,9 +20,9 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
-	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/toolenv"
 )
@@ -281,8 +281,8 @@ func TestStopLeavesNoKeyAndNoPassword(t *testing.T) {
 	h := newHome(t)
 	h.write(".config/openstack/secure.yaml", `clouds: {c: {cert: c.pem, key: "-----BEGIN PRIVATE KEY-----\nPLANTED\n-----END PRIVATE KEY-----"}}`)
 	h.start()
-	choice := handoff.Choice{Name: "c/beta", Cloud: "c", ProjectID: "b", ProjectName: "beta", ProjectDomain: "D"}
-	must(h.AddChoice(t.Context(), choice))
+	chosen := choice.Choice{Name: "c/beta", Place: choice.Place{Cloud: "c", ProjectID: "b", ProjectName: "beta", ProjectDomain: "D"}}
+	must(h.AddChoice(t.Context(), chosen))
 	password := h.address().Password
 	holders := func() (count int) {
 		for _, path := range h.list("", "") {

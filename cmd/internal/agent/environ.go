@@ -72,7 +72,7 @@ func Environ(env, named environ.Vars, runsUsersPrograms bool) environ.Vars {
 	kept := environ.Vars{}
 	if runsUsersPrograms || runtime.GOOS == "windows" { // where even sockets need variables
 		kept = environ.Parse(cloudconfig.WithoutVariables(env.Environ()))
-		for _, name := range []string{environ.Origin, environ.Session, environ.Init, "PWD", "OLDPWD", "TMPDIR"} {
+		for _, name := range []string{environ.Origin, environ.Session, environ.SessionFor, environ.Choice, environ.Init, "PWD", "OLDPWD", "TMPDIR"} {
 			delete(kept, name)
 		}
 	}

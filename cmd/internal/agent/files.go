@@ -16,6 +16,7 @@ import (
 
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/atomicfile"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
@@ -27,12 +28,14 @@ import (
 const choicePrefix = "use-"
 
 // ChoiceFile returns the generated file that has every cloud, and the choice.
-func (d Dir) ChoiceFile(c handoff.Choice) string {
-	return d.path(fmt.Sprintf("%s%.8x.yaml", choicePrefix, sha256.Sum256(fmt.Appendf(nil, "%q", c))))
+func (d Dir) ChoiceFile(c choice.Choice) string {
+	// Running shells hold these names, so a project's in its cloud's own region must never change.
+	id := fmt.Sprintf("{%q %q %q %q %q}", c.Name, c.Cloud, c.ProjectID, c.ProjectName, c.ProjectDomain) + c.DomainID + c.SystemScope + c.Region
+	return d.path(fmt.Sprintf("%s%.8x.yaml", choicePrefix, sha256.Sum256([]byte(id))))
 }
 
 // AddChoice returns once the agent serves a choice.
-func (d Dir) AddChoice(ctx context.Context, c handoff.Choice) (*Status, error) {
+func (d Dir) AddChoice(ctx context.Context, c choice.Choice) (*Status, error) {
 	data, _ := json.Marshal(c) // strings cannot fail
 	if err := atomicfile.Write(strings.TrimSuffix(d.ChoiceFile(c), "yaml")+"json", data); err != nil {
 		return nil, err
@@ -51,10 +54,10 @@ func (d Dir) list(prefix, suffix string) []string {
 	return paths
 }
 
-func (d Dir) choices() []handoff.Choice {
-	var choices []handoff.Choice
+func (d Dir) choices() []choice.Choice {
+	var choices []choice.Choice
 	for _, path := range d.list(choicePrefix, ".json") {
-		var c handoff.Choice
+		var c choice.Choice
 		if data, err := os.ReadFile(path); err == nil && json.Unmarshal(data, &c) == nil {
 			choices = append(choices, c)
 		}

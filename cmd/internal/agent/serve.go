@@ -119,7 +119,11 @@ func (s *server) publish() error {
 	files, routes := map[string]handoff.Output{s.dir.CloudsFile(): base}, base.Routes
 	for _, choice := range s.dir.choices() {
 		out := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: s.tools.Chosen(s.config, choice), Behind: s.behind()})
-		maps.Copy(out.File.Clouds, base.File.Clouds) // a real cloud wins over a choice of the same name
+		for name, entry := range base.File.Clouds {
+			if isPinned := name == choice.Name && name == choice.Cloud; !isPinned { // another cloud wins over a choice of its name
+				out.File.Clouds[name] = entry
+			}
+		}
 		out.File.Choice = &choice
 		files[s.dir.ChoiceFile(choice)], routes = out, append(out.Routes, routes...)
 	}

@@ -9,14 +9,21 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/choice"
+	"github.com/osc/osc/cmd/internal/connect"
+	"github.com/osc/osc/cmd/internal/keys"
+	"github.com/osc/osc/cmd/internal/projects"
+	"github.com/osc/osc/cmd/internal/target"
 	"github.com/osc/osc/plugins"
 )
 
-// addCompletions completes values from the files and the cache, never from the network.
-func (a *app) addCompletions(root *cobra.Command) {
-	_ = root.RegisterFlagCompletionFunc("os-cloud", a.completeCloud)
+// A completer offers values from the files and the cache, never from the network.
+type completer struct{ targets *target.Chooser }
+
+func (c completer) addTo(root *cobra.Command) {
+	_ = root.RegisterFlagCompletionFunc("os-cloud", c.clouds)
 	for flag, values := range map[string]func(context.Context) []string{
-		"os-project-name": a.cachedProjects,
+		"os-project-name": c.projectNames,
 		"os-auth-type":    func(context.Context) []string { return methodNames() },
 		"os-interface":    func(context.Context) []string { return []string{"public", "internal", "admin"} },
 		"output":          func(context.Context) []string { return []string{"table", "json", "yaml"} },
@@ -25,62 +32,75 @@ func (a *app) addCompletions(root *cobra.Command) {
 			return completions(values(cmd.Context()), typed)
 		})
 	}
+	use, _, _ := root.Find([]string{"use"})
+	use.ValidArgsFunction = c.argumentsOfUse
 }
 
-// completeCloud offers the clouds, and after a slash that cloud's projects.
-func (a *app) completeCloud(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-	if a.loadConfig() != nil {
+// clouds offers the clouds, and after a slash that cloud's projects.
+func (c completer) clouds(cmd *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	config, err := c.targets.Config()
+	if err != nil {
 		return completions(nil, typed)
 	}
-	names := a.config.Names()
-	if cloud, _, hasSlash := strings.Cut(typed, "/"); hasSlash {
-		for _, project := range a.projectsOf(cmd.Context(), cloud) {
-			names = append(names, cloud+"/"+project)
+	names := config.Names()
+	for _, cloud := range config.Names() {
+		if strings.HasPrefix(typed, cloud+"/") {
+			for _, project := range c.placesIn(cmd.Context(), cloud) {
+				names = append(names, cloud+"/"+project)
+			}
 		}
 	}
 	return completions(names, typed)
 }
 
-func (a *app) projectsOf(ctx context.Context, cloud string) []string {
-	if a.loadConfig() != nil {
-		return nil
+func (c completer) argumentsOfUse(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	switch len(args) {
+	case 0:
+		names, _ := c.clouds(cmd, nil, typed)
+		return completions(append(names, c.placesIn(cmd.Context(), "")...), typed)
+	case 1:
+		return completions(c.placesIn(cmd.Context(), args[0]), typed)
 	}
-	a.selection.Name, a.selection.Overrides = cloud, nil
-	return a.cachedProjects(ctx)
+	return completions(nil, typed)
 }
 
-func (a *app) cachedProjects(ctx context.Context) []string {
-	if a.goOffline() != nil {
-		return nil
-	}
-	cloud, err := a.config.Cloud(ctx, a.selection)
+// kept returns the last list of a cloud's projects, or of the selected one's. Without one
+// there is nothing to offer: Tab would take the only match in a part of the list for certain.
+func (c completer) kept(ctx context.Context, name string) (projects.List, target.Namer) {
+	t, err := c.targets.Target()
 	if err != nil {
-		return nil
+		return nil, target.Namer{}
 	}
-	session, err := auth.NewSession(cloud, silentOptions())
+	cloud, err := t.WithArgument(target.Argument{Place: choice.Place{Cloud: name}}).OfflineCloud(ctx)
 	if err != nil {
-		return nil
+		return nil, target.Namer{}
 	}
-	status, _ := session.Status(ctx, auth.Request{})
-	if status == nil {
-		return nil
+	session, err := auth.NewSession(cloud, connect.SilentOptions())
+	if err != nil {
+		return nil, target.Namer{}
 	}
-	var names []string
-	if configured := cloud.Scope.Project.Name; configured != "" {
-		names = append(names, configured)
+	return projects.Kept(ctx, session), target.NamerFor(ctx, t.Config(), cloud)
+}
+
+func (c completer) placesIn(ctx context.Context, cloud string) (names []string) {
+	list, namer := c.kept(ctx, cloud)
+	for _, p := range list {
+		names = append(names, namer.Project(p.Owned()))
 	}
-	for _, e := range status.Entries {
-		if e.Labels.Project != "" {
-			names = append(names, e.Labels.Project)
-		}
+	return names
+}
+
+func (c completer) projectNames(ctx context.Context) (names []string) {
+	list, _ := c.kept(ctx, "")
+	for _, p := range list {
+		names = append(names, p.Name)
 	}
-	slices.Sort(names)
 	return slices.Compact(names)
 }
 
 func methodNames() []string {
 	var names []string
-	for _, method := range builtinMethods() {
+	for _, method := range keys.BuiltinMethods() {
 		names = append(names, "v3"+method.Name)
 	}
 	for _, installed := range plugins.External() {

@@ -1,16 +1,17 @@
 package cli
 
 import (
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/connect"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/target"
+	"github.com/osc/osc/cmd/internal/ui"
 )
 
 // settingFlags each override the key of the same name: --os-region-name sets region_name.
@@ -32,17 +33,15 @@ var settingFlags = [...]struct{ name, usage string }{
 type globalFlags struct {
 	set *pflag.FlagSet
 
-	cloud, cloudName, configFile, secureFile, helper string
-	fromEnv, unscoped, pick                          bool
-	renew, validate, noCache, noInput, verbose       bool
-	settings                                         [len(settingFlags)]string
-	minLifetime                                      time.Duration
-	format                                           output.Format
+	target            target.Flags
+	connect           connect.Flags
+	settings          [len(settingFlags)]string
+	unscoped, noCache bool
 }
 
 // addTo defines the flags that are wanted.
-func (f *globalFlags) addTo(root *cobra.Command, want func(name, shorthand string) bool) {
-	f.set, f.format = root.PersistentFlags(), output.Table
+func (f *globalFlags) addTo(root *cobra.Command, u *ui.UI, want func(name, shorthand string) bool) {
+	f.set, u.Format = root.PersistentFlags(), output.Table
 	text := func(value *string, name, usage string) {
 		if want(name, "") {
 			f.set.StringVar(value, name, "", usage)
@@ -53,31 +52,31 @@ func (f *globalFlags) addTo(root *cobra.Command, want func(name, shorthand strin
 			f.set.BoolVarP(value, name, shorthand, false, usage)
 		}
 	}
-	text(&f.cloud, "os-cloud", "use the cloud `name` (default: OS_CLOUD)")
-	toggle(&f.fromEnv, "cloud-config-from-env", "", "use only the OS_* variables, and no cloud from a file")
-	text(&f.cloudName, "os-cloud-name", "give this `name` to a cloud from OS_* variables")
-	text(&f.configFile, "os-client-config-file", "read this `file` as clouds.yaml")
-	text(&f.secureFile, "os-client-secure-file", "read this `file` as secure.yaml")
+	text(&f.target.Cloud, "os-cloud", "use the cloud `name` (default: OS_CLOUD)")
+	toggle(&f.target.FromEnv, "cloud-config-from-env", "", "use only the OS_* variables, and no cloud from a file")
+	text(&f.target.CloudName, "os-cloud-name", "give this `name` to a cloud from OS_* variables")
+	text(&f.target.ConfigFile, "os-client-config-file", "read this `file` as clouds.yaml")
+	text(&f.target.SecureFile, "os-client-secure-file", "read this `file` as secure.yaml")
 	for i, flag := range settingFlags {
 		text(&f.settings[i], flag.name, flag.usage)
 	}
 	toggle(&f.unscoped, "unscoped", "", "ask for a token with no scope")
-	toggle(&f.pick, "pick", "", "choose the project from a list")
-	toggle(&f.renew, "renew", "", "log in again, even if a token is cached")
-	toggle(&f.validate, "validate", "", "ask Keystone before reusing a token")
+	toggle(&f.target.Pick, "pick", "", "choose the project from a list")
+	toggle(&f.target.Renew, "renew", "", "log in again, even if a token is cached")
+	toggle(&f.connect.Validate, "validate", "", "ask Keystone before reusing a token")
 	toggle(&f.noCache, "no-cache", "", "neither read nor write the cache")
-	toggle(&f.noInput, "no-input", "", "never prompt or open a browser")
-	toggle(&f.verbose, "verbose", "v", "show each step and request")
-	text(&f.helper, "auth-helper-cmd", "get secrets from this `program` (default: OSC_AUTH_HELPER_CMD)")
+	toggle(&u.NoInput, "no-input", "", "never prompt or open a browser")
+	toggle(&u.Verbose, "verbose", "v", "show each step and request")
+	text(&f.connect.Helper, "auth-helper-cmd", "get secrets from this `program` (default: OSC_AUTH_HELPER_CMD)")
 	if want("min-lifetime", "") {
-		f.set.DurationVar(&f.minLifetime, "min-lifetime", 2*time.Minute, "the life that the token must have left")
+		f.set.DurationVar(&f.connect.MinLifetime, "min-lifetime", 2*time.Minute, "the life that the token must have left")
 	}
 	if want("output", "o") {
-		f.set.VarP(&f.format, "output", "o", "print a table, json or yaml")
+		f.set.VarP(&u.Format, "output", "o", "print a table, json or yaml")
 	}
 }
 
-func (f *globalFlags) overrides() []cloudconfig.Setting {
+func (f *globalFlags) forTarget() target.Flags {
 	var settings []cloudconfig.Setting
 	for i, flag := range settingFlags {
 		if value := f.settings[i]; value != "" {
@@ -91,37 +90,16 @@ func (f *globalFlags) overrides() []cloudconfig.Setting {
 	if f.noCache {
 		settings = append(settings, cloudconfig.Setting{Key: "cache.auth", Value: "false", Source: "--no-cache"})
 	}
-	return settings
+	flags := f.target
+	flags.Settings = settings
+	return flags
 }
 
-func (f *globalFlags) request() auth.Request {
-	req := auth.Request{Renew: f.renew, Validate: f.validate}
+func (f *globalFlags) forConnect() connect.Flags {
+	flags := f.connect
+	flags.MinLifetime = 0
 	if f.set.Changed("min-lifetime") {
-		req.MinLifetime = max(f.minLifetime, time.Nanosecond) // zero would mean the default
+		flags.MinLifetime = max(f.connect.MinLifetime, time.Nanosecond) // zero would mean the default
 	}
-	return req
-}
-
-// firstAboutOneCloud returns a flag that was given and means nothing without a cloud, or "".
-func (f *globalFlags) firstAboutOneCloud() string {
-	names := []string{"unscoped", "pick", "renew", "validate", "min-lifetime"}
-	for _, flag := range settingFlags {
-		names = append(names, flag.name)
-	}
-	if i := slices.IndexFunc(names, f.set.Changed); i >= 0 {
-		return "--" + names[i]
-	}
-	return ""
-}
-
-// firstAboutScope returns a flag that was given and chooses a scope, or "".
-func (f *globalFlags) firstAboutScope() string {
-	if f.pick {
-		return "--pick"
-	}
-	overrides := f.overrides()
-	if i := slices.IndexFunc(overrides, func(s cloudconfig.Setting) bool { return isScopeKey(s.Key) }); i >= 0 {
-		return overrides[i].Source
-	}
-	return ""
+	return flags
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/target"
 )
 
 const screenWidth = 80
@@ -29,7 +30,7 @@ const (
 
 func groupOf(flag *pflag.Flag) flagGroup {
 	switch key := cloudconfig.CanonicalKey(strings.TrimPrefix(flag.Name, "os-")); {
-	case isScopeKey(key), key == "pick":
+	case target.IsScopeKey(key), key == "pick":
 		return scopeFlags
 	case key == "output", key == "verbose":
 		return outputFlags
@@ -38,7 +39,7 @@ func groupOf(flag *pflag.Flag) flagGroup {
 }
 
 // addHelp replaces cobra's help, which prints two dozen global flags for every command.
-func addHelp(root *cobra.Command) {
+func (t *tree) addHelp(root *cobra.Command) {
 	all := root.PersistentFlags()
 	root.AddCommand(&cobra.Command{
 		Use: "flags", Short: "The flags that many commands share",
@@ -46,7 +47,7 @@ func addHelp(root *cobra.Command) {
 			"\nOther flags:\n" + flagsOf(all, outputFlags, cloudFlags).FlagUsagesWrapped(screenWidth),
 	})
 	root.SetHelpFunc(func(cmd *cobra.Command, _ []string) {
-		_, _ = fmt.Fprintln(cmd.OutOrStdout(), strings.TrimSpace(helpOf(cmd)))
+		_, _ = fmt.Fprintln(cmd.OutOrStdout(), strings.TrimSpace(t.helpOf(cmd)))
 	})
 }
 
@@ -60,8 +61,8 @@ func flagsOf(all *pflag.FlagSet, wanted ...flagGroup) *pflag.FlagSet {
 	return set
 }
 
-func helpOf(cmd *cobra.Command) string {
-	n, isOurs := nodeOf(cmd)
+func (t *tree) helpOf(cmd *cobra.Command) string {
+	n, isOurs := t.nodeOf(cmd)
 	var help strings.Builder
 	section := func(title, body string) {
 		if body != "" {
@@ -104,11 +105,11 @@ func helpOf(cmd *cobra.Command) string {
 	return help.String() + "\n`" + cmd.CommandPath() + " COMMAND --help` says more about each."
 }
 
-func nodeOf(cmd *cobra.Command) (node, bool) {
+func (t *tree) nodeOf(cmd *cobra.Command) (node, bool) {
 	if !cmd.HasParent() {
-		return node{children: commands}, true
+		return node{children: t.commands}, true
 	}
-	parent, _ := nodeOf(cmd.Parent())
+	parent, _ := t.nodeOf(cmd.Parent())
 	if i := slices.IndexFunc(parent.children, func(n node) bool { return n.name == cmd.Name() }); i >= 0 {
 		return parent.children[i], true
 	}

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"syscall"
 	"time"
+
+	"github.com/osc/osc/cmd/internal/ui"
 )
 
 // interruptGrace is how long an interrupted command may take to tidy up.
@@ -35,7 +37,7 @@ func (c *interruptContext) Done() <-chan struct{} {
 			<-c.signals
 			c.cancel()
 			time.Sleep(interruptGrace)
-			os.Exit(exitInterrupted) // the command is blocked on a pipe, and cannot notice
+			os.Exit(ui.ExitInterrupted) // the command is blocked on a pipe, and cannot notice
 		}()
 	})
 	return c.Context.Done()

@@ -7,12 +7,14 @@ import (
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/osc/osc/cmd/internal/ui"
 )
 
 // version is set by the release build.
 var version string
 
-func (a *app) versionCommand() *cobra.Command {
+func versionCommand(u *ui.UI) *cobra.Command {
 	return &cobra.Command{
 		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
@@ -21,7 +23,7 @@ func (a *app) versionCommand() *cobra.Command {
 				Go       string `json:"go"`
 				Platform string `json:"platform"`
 			}{thisVersion(), runtime.Version(), runtime.GOOS + "/" + runtime.GOARCH}
-			return a.flags.format.Print(a.Stdout, v, [][]string{{fmt.Sprintf("osc %s (%s, %s)", v.Version, v.Go, v.Platform)}})
+			return u.Print(v, [][]string{{fmt.Sprintf("osc %s (%s, %s)", v.Version, v.Go, v.Platform)}})
 		},
 	}
 }

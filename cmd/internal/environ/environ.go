@@ -4,6 +4,7 @@ package environ
 import (
 	"cmp"
 	"maps"
+	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -19,11 +20,20 @@ const (
 	ConfigPath = "OS_CLIENT_CONFIG_PATH"
 	Origin     = "OSC_ORIGIN"
 	Session    = "OSC_SESSION"
+	// SessionFor has the value of Session, and then those of PlaceVariables for which it is true.
+	SessionFor = "OSC_SESSION_FOR"
+	// Choice is set by `osc use`. It has the place that Cloud stands for, as JSON.
+	Choice = "OSC_CHOICE"
 	// Given is set for Python's hook. It has Python's own OS_CLOUD and file, as JSON.
 	Given = "OSC_GIVEN"
 	// Init is set by `osc init`. It has the variables that named the user's own files, as JSON.
 	Init = "OSC_INIT"
 )
+
+// PlaceVariables are those that can move a tool to another cloud, user or scope.
+const PlaceVariables = `OS_CLOUD OS_CLIENT_CONFIG_FILE OS_AUTH_URL OS_USERNAME OS_USER_ID OS_APPLICATION_CREDENTIAL_ID
+	OS_PROJECT_NAME OS_PROJECT_ID OS_TENANT_NAME OS_TENANT_ID OS_PROJECT_DOMAIN_NAME OS_PROJECT_DOMAIN_ID
+	OS_DOMAIN_NAME OS_DOMAIN_ID OS_SYSTEM_SCOPE OS_TRUST_ID`
 
 // Vars are environment variables by name.
 type Vars map[string]string
@@ -62,6 +72,14 @@ func (v Vars) Set(name, value string) {
 	}
 }
 
+// NameForPrompt sets Session, and records where the variables lead now. The hook of `osc init` hides the name while they lead elsewhere.
+func (v Vars) NameForPrompt(name string) {
+	v[Session], v[SessionFor] = name, name
+	for variable := range strings.FieldsSeq(PlaceVariables) {
+		v[SessionFor] += "|" + v[variable]
+	}
+}
+
 // KeepLoopbackDirect keeps a proxy from coming between the tools and the front.
 func (v Vars) KeepLoopbackDirect(inherited Vars) {
 	v["NO_PROXY"] = withLoopback(cmp.Or(inherited["NO_PROXY"], inherited["no_proxy"]))
@@ -88,7 +106,7 @@ func IsName(name string) bool {
 // PromptSafe keeps a server's text from being expanded by a shell that puts it in its prompt.
 func PromptSafe(text string) string {
 	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" ._-:@", r) {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune(" ._-:@/+,", r) {
 			return r
 		}
 		return '_'
@@ -110,4 +128,12 @@ func AbsoluteList(list string) string {
 		paths[i] = Absolute(path)
 	}
 	return strings.Join(paths, string(filepath.ListSeparator))
+}
+
+// ExpandHome replaces a leading ~ with the home folder.
+func ExpandHome(path string) string {
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
+		return filepath.Join(home, path[1:])
+	}
+	return path
 }

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/osc/osc/auth"
-	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/output"
 )
 
@@ -23,11 +22,6 @@ type Project struct {
 	HasNamesake bool
 }
 
-// Scope asks for the project by id, since names repeat.
-func (p *Project) Scope() *cloudconfig.Scope {
-	return &cloudconfig.Scope{Project: cloudconfig.Ref{ID: p.ID, Name: p.Name}}
-}
-
 func (p *Project) String() string {
 	if p.HasNamesake {
 		return fmt.Sprintf("%s (%s)", p.Name, p.Domain)
@@ -35,8 +29,8 @@ func (p *Project) String() string {
 	return p.Name
 }
 
-// HasNamesake reports whether another of the projects has the same name.
-func HasNamesake(p auth.Project, all []auth.Project) bool {
+// hasNamesake reports whether another of the projects has the same name.
+func hasNamesake(p auth.Project, all []auth.Project) bool {
 	return slices.ContainsFunc(all, func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID })
 }
 
@@ -47,7 +41,7 @@ func Match(all []auth.Project, glob string) (matched []*Project, err error) {
 		if ok, err := path.Match(hideSlashes(glob), hideSlashes(p.Name)); err != nil {
 			return nil, err
 		} else if ok {
-			matched = append(matched, &Project{p, p.DomainID, HasNamesake(p, all)})
+			matched = append(matched, &Project{p, p.DomainID, hasNamesake(p, all)})
 		}
 	}
 	return matched, nil

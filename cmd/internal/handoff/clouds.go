@@ -13,8 +13,9 @@ import (
 func (m *maker) route(c Cloud, config *cloudconfig.Cloud) front.Route {
 	r := front.Route{Key: m.Front.Key(c.Name, config), Cloud: config, Given: loginAsConfigured(config, m.variables != nil || m.Mode.hasScopeFlags)}
 	if c.Choice != nil { // by name, so that a tool's own project can win; the front goes by the id
-		r.Given.Scope = cloudconfig.Scope{Project: ref{Name: c.Choice.ProjectName}, ProjectDomain: ref{Name: c.Choice.ProjectDomain}}
-		r.Key = m.Front.Key(c.Name+"\x00"+c.Choice.ProjectID, config)
+		p := c.Choice.Place
+		r.Given.Scope = cloudconfig.Scope{Project: ref{Name: p.ProjectName}, ProjectDomain: ref{Name: p.ProjectDomain}, Domain: ref{Name: p.DomainName}, System: p.SystemScope != ""}
+		r.Key = m.Front.Key(c.Name+"\x00"+p.ProjectID+p.DomainID+p.SystemScope, config)
 	}
 	if c.Complete != nil { // a tool that comes this way has read an entry that may be incomplete
 		r.Key, r.Complete = m.Front.Key(r.Key+"\x00partial", config), c.Complete

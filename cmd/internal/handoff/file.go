@@ -10,6 +10,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/output"
@@ -19,20 +20,10 @@ import (
 type File struct {
 	Generated cloudconfig.Generated `yaml:"osc_generated"`
 	// Choice and Folders are set only in the agent's files.
-	Choice  *Choice           `yaml:"osc_choice,omitempty"`
+	Choice  *choice.Choice    `yaml:"osc_choice,omitempty"`
 	Folders []string          `yaml:"osc_folders,omitempty"`
 	Clouds  map[string]*entry `yaml:"-"`
 	Others  settings          `yaml:",inline"`
-}
-
-// A Choice is a project that a shell has chosen, which its tools see as one more cloud.
-type Choice struct {
-	// Name has the form CLOUD/PROJECT.
-	Name          string `json:"name"           yaml:"name"`
-	Cloud         string `json:"cloud"          yaml:"cloud"`
-	ProjectID     string `json:"project_id"     yaml:"project_id"`
-	ProjectName   string `json:"project_name"   yaml:"project_name"`
-	ProjectDomain string `json:"project_domain" yaml:"project_domain"`
 }
 
 // Bytes returns the file as YAML. The clouds come last, since osc reads only what is before them.

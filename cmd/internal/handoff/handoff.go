@@ -9,6 +9,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/keys"
@@ -39,7 +40,7 @@ type Cloud struct {
 	// Complete is set if Config lacks a profile that is still to be fetched. It is for the cloud's route.
 	Complete func(context.Context) (*cloudconfig.Cloud, error)
 	// Choice is set if the cloud stands for one.
-	Choice *Choice
+	Choice *choice.Choice
 	// NeedsFront is true if an osc under this one could not log in to it.
 	NeedsFront bool
 }

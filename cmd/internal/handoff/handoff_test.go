@@ -1,6 +1,7 @@
 package handoff
 
 import (
+	"errors"
 	"maps"
 	"os"
 	"path/filepath"
@@ -29,11 +30,15 @@ var (
 
 // handOff selects cloud a, with a token.
 func handOff(t *testing.T, mode Mode, token *auth.Token) Output {
-	path := filepath.Join(t.TempDir(), "clouds.yaml")
-	if err := os.WriteFile(path, []byte(twoClouds), 0o600); err != nil {
+	return handOffWith(t, "", mode, token)
+}
+
+func handOffWith(t *testing.T, secureYAML string, mode Mode, token *auth.Token) Output {
+	path, secure := filepath.Join(t.TempDir(), "clouds.yaml"), filepath.Join(t.TempDir(), "secure.yaml")
+	if err := errors.Join(os.WriteFile(path, []byte(twoClouds), 0o600), os.WriteFile(secure, []byte(secureYAML), 0o600)); err != nil {
 		t.Fatal(err)
 	}
-	config, err := cloudconfig.Load(cloudconfig.Options{ConfigFile: path, SecureFile: os.DevNull, Environ: []string{"HOME="}})
+	config, err := cloudconfig.Load(cloudconfig.Options{ConfigFile: path, SecureFile: secure, Environ: []string{"HOME="}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,7 +60,7 @@ func describe(v environ.Vars) string {
 	var pairs []string
 	for _, name := range slices.Sorted(maps.Keys(v)) {
 		switch key := strings.ToLower(strings.TrimPrefix(name, "OS_")); key {
-		case "auth_url", "password", "auth_type", "identity_api_version", "interface", "endpoint_type", "osc_session":
+		case "auth_url", "password", "auth_type", "identity_api_version", "interface", "endpoint_type":
 		case "user-domain-id":
 			pairs = append(pairs, "marker")
 		default:
@@ -207,5 +212,17 @@ func TestInventoryGetsNoVariableThatMakesACloud(t *testing.T) {
 		if got := source.Environ(nil, nil, mode)["OS_SOMETHING"]; got != want {
 			t.Errorf("with the inventory %t: got %q", hasInventory, got)
 		}
+	}
+}
+
+// gophercloud would lay that address over ours, and send the front's password there.
+func TestEntryWhoseAddressIsInSecureYAMLStopsGophercloud(t *testing.T) {
+	terraform := ModeOf(Command{Argv: []string{"terraform"}}, "", EveryCloud)
+	out := handOffWith(t, `clouds: {b: {auth: {auth_url: "https://b.test"}}}`, terraform, inProject)
+	if login := out.File.Clouds["b"].Auth; login["user_id"] == "" || login["username"] == "" || len(out.Warnings) != 1 {
+		t.Errorf("got %v, and the warnings %q", login, out.Warnings)
+	}
+	if out := handOff(t, terraform, inProject); out.File.Clouds["b"].Auth["user_id"] != "" || out.Warnings != nil {
+		t.Error("it stops a cloud whose address is in clouds.yaml")
 	}
 }

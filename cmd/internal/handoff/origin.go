@@ -17,7 +17,9 @@ type Source struct {
 	Selection cloudconfig.Selection
 	// Name is the selection's, if it has the form CLOUD/PROJECT. Tools then call it that, and CLOUD keeps its own project.
 	Name string
-	Keys keys.Table
+	// PromptName is what a prompt may call the selected cloud and scope.
+	PromptName string
+	Keys       keys.Table
 	// Inherited are the variables that osc was started with.
 	Inherited environ.Vars
 }
@@ -50,6 +52,9 @@ const usualLeftovers = `OS_CLOUD OS_USERNAME OS_USER_ID OS_USERID OS_PASSWORD OS
 	OS_TENANT_ID OS_TENANT_NAME OS_DOMAIN_ID OS_DOMAIN_NAME OS_SYSTEM_SCOPE OS_TRUST_ID OS_STORAGE_URL
 	OS_APPLICATION_CREDENTIAL_ID OS_APPLICATION_CREDENTIAL_NAME OS_APPLICATION_CREDENTIAL_SECRET`
 
+// ownLeftovers are osc's own variables that describe an earlier hand-off.
+var ownLeftovers = []string{environ.Origin, environ.Session, environ.SessionFor, environ.Choice}
+
 // competes reports whether a variable with this key may say who logs in, or where a token goes.
 func competes(known keys.Table, key string) bool {
 	isAddress := key == "url" || key == "endpoint" || cloudconfig.IsServiceKey(key) && strings.Contains(key, "_endpoint")
@@ -57,19 +62,29 @@ func competes(known keys.Table, key string) bool {
 	return known.Knows(key) && !isOthersToo || key == "cloud_name" || isAddress || keys.ByName(key) == keys.Secret
 }
 
-// Leftovers returns the variables to unset beside ours: those that would compete or give a secret
-// away, and those of an earlier hand-off. A key that was given as text stays, since it cannot be
-// printed again. cloud is the selected one, or nil.
-func (s Source) Leftovers(ours environ.Vars, cloud *cloudconfig.Cloud) []string {
-	names, own := slices.Concat(strings.Fields(usualLeftovers), s.Config.HandedOff()), s.usersOwn(cloud)
-	for name := range s.Inherited {
-		if key, ok := strings.CutPrefix(name, "OS_"); name == environ.Origin || ok && competes(s.Keys, cloudconfig.CanonicalKey(key)) {
+// LoginVariables returns the variables that may give a tool a login or give a secret away, but for ours.
+// A key that was given as text is not among them, since it cannot be printed again.
+func LoginVariables(known keys.Table, inherited, ours environ.Vars, more ...string) []string {
+	names := slices.Concat(strings.Fields(usualLeftovers), more)
+	for name := range inherited {
+		key, isOpenStacks := strings.CutPrefix(name, "OS_")
+		if isLogin := isOpenStacks && competes(known, cloudconfig.CanonicalKey(key)); isLogin || slices.Contains(ownLeftovers, name) {
 			names = append(names, name)
 		}
 	}
 	slices.Sort(names)
 	return slices.DeleteFunc(slices.Compact(names), func(name string) bool {
-		return ours[name] != "" || own[name] != "" && own[name] == s.Inherited[name] || cloudconfig.IsKeyText(s.Inherited[name]) && (name == "OS_KEY" || name == "OS_CERT")
+		isKeyText := (name == "OS_KEY" || name == "OS_CERT") && cloudconfig.IsKeyText(inherited[name])
+		return ours[name] != "" || isKeyText
+	})
+}
+
+// Leftovers returns the variables to unset beside ours: those of a login, and those of an earlier
+// hand-off. cloud is the selected one, or nil.
+func (s Source) Leftovers(ours environ.Vars, cloud *cloudconfig.Cloud) []string {
+	own := s.usersOwn(cloud)
+	return slices.DeleteFunc(LoginVariables(s.Keys, s.Inherited, ours, s.Config.HandedOff()...), func(name string) bool {
+		return own[name] != "" && own[name] == s.Inherited[name]
 	})
 }
 

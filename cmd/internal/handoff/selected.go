@@ -4,7 +4,6 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
 )
@@ -12,7 +11,6 @@ import (
 // addSelected serves the selected cloud, and sets the variables of the mode's shape.
 func (m *maker) addSelected() {
 	s, shape := m.Selected, m.Mode.shape
-	m.Vars[environ.Session] = SessionName(s.Config.Name, s.Token)
 	route := m.route(s.Cloud, s.Config)
 	route.IsSelected, route.Given = true, loginByName(s.Token)
 	if shape != CloudShape {
@@ -106,15 +104,4 @@ func (m *maker) addUnnamed(route front.Route, s settings) {
 	}
 	s["auth_type"] = text("v3password")
 	m.File.Clouds[""] = &entry{Settings: s}
-}
-
-// SessionName returns cloud/scope, for a prompt.
-func SessionName(cloud string, t *auth.Token) string {
-	scope := t.Scope().String()
-	if t.Project.ID != "" {
-		scope = t.Scope().Project.String()
-	} else if t.Domain.ID != "" {
-		scope = "domain:" + t.Domain.String()
-	}
-	return environ.PromptSafe(cloud) + "/" + environ.PromptSafe(scope)
 }

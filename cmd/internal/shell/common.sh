@@ -5,7 +5,7 @@ function %NAME% {
     case $_osc_word in
       run | exec) break ;;
       use)
-        { _osc_code=$(OSC_SHELL=$_osc_shell command %PROGRAM% "$@" 3>&1 >&4 4>&-); } 4>&1 || return
+        { _osc_code=$(OSC_SHELL=$_osc_shell OSC_INTERACTIVE=${-//[^i]/} OSC_PREVIOUS=${_osc_previous-} command %PROGRAM% "$@" 3>&1 >&4 4>&-); } 4>&1 || return
         eval "$_osc_code"
         return
         ;;
@@ -14,20 +14,31 @@ function %NAME% {
   command %PROGRAM% "$@"
 }
 
-# The generated file and its secure.yaml; the chosen cloud and its name for a prompt; the files that the user named.
+# The generated file and its secure.yaml; the chosen cloud and its name for a prompt; the files that the user named; the last place.
 _osc_point() {
   [ "${OS_CLOUD-}" != "${_osc_cloud-}" ] || unset OS_CLOUD
-  [ "${OSC_SESSION-}" != "${_osc_session-}" ] || unset OSC_SESSION
-  _osc_file=$1 _osc_secure=$2 _osc_cloud=$3 _osc_session=$4 _osc_own_file=$5 _osc_own_secure=$6
+  _osc_file=$1 _osc_secure=$2 _osc_cloud=$3 _osc_own_file=$5 _osc_own_secure=$6 _osc_previous=${7:-${_osc_previous-}}
   _osc_exported=$1 _osc_paused=
   export OS_CLIENT_CONFIG_FILE="$1" OS_CLIENT_SECURE_FILE="$2"
   [ -z "$3" ] || export OS_CLOUD="$3"
+  [ -z "$4" ] || export OSC_SESSION="$4"
   _osc_follow
 }
 
-# Steps aside for a folder's own clouds.yaml, for another file and for an openrc, and comes back after them.
-# It changes only the values that it set, and starts no process.
+# It starts no process.
 _osc_follow() {
+  _osc_step_aside
+  [ -n "${OSC_SESSION_FOR-}" ] || return 0
+  if [ "$OSC_SESSION_FOR" = "${OSC_SESSION_FOR%%|*}%PLACE%" ]; then
+    export OSC_SESSION="${OSC_SESSION_FOR%%|*}"
+  else
+    unset OSC_SESSION # the tools are somewhere else now
+  fi
+}
+
+# Steps aside for a folder's own clouds.yaml, for another file and for an openrc, and comes back after them.
+# It changes only the values that it set.
+_osc_step_aside() {
   [ -n "${_osc_file-}" ] || return 0
   if [ "${OS_CLIENT_CONFIG_FILE-}" = "$_osc_exported" ]; then
     if [ -z "$_osc_own_file" ] && { [ -s clouds.yaml ] || [ -s clouds.yml ] || [ -s clouds.json ]; }; then
@@ -50,16 +61,11 @@ _osc_follow() {
     unset OS_CLOUD
     _osc_paused=yes
   fi
-  if [ -z "$_osc_paused" ] && [ "${OS_CLOUD-}" = "$_osc_cloud" ]; then
-    export OSC_SESSION="$_osc_session"
-  elif [ "${OSC_SESSION-}" = "$_osc_session" ]; then
-    unset OSC_SESSION
-  fi
 }
 
 # Runs before each command, so that `cd site && tool` is seen too.
 _osc_check() {
-  [ "${_osc_seen-}" != "$PWD ${OS_CLOUD-} ${OS_AUTH_URL-} ${OS_CLIENT_CONFIG_FILE-}" ] || return 0
+  [ "${_osc_seen-}" != "$PWD ${OSC_SESSION_FOR-}%PLACE%" ] || return 0
   _osc_follow
-  _osc_seen="$PWD ${OS_CLOUD-} ${OS_AUTH_URL-} ${OS_CLIENT_CONFIG_FILE-}"
+  _osc_seen="$PWD ${OSC_SESSION_FOR-}%PLACE%"
 }

@@ -10,14 +10,10 @@ _osc_prompt() {
 [[ $- != *i* || -n $(trap -p DEBUG) ]] || trap '_osc_check "$_"' DEBUG
 
 _osc_complete() {
-  local word words=() line
-  for word in "${COMP_WORDS[@]:1:COMP_CWORD}"; do
-    [[ $word == = ]] || words+=("$word")
-  done
-  [[ $word != = ]] || words+=("")
+  local rest
   COMPREPLY=()
-  while IFS= read -r line; do
-    [[ $line == :* ]] || { printf -v line %q "$line" && COMPREPLY+=("$line"); }
-  done < <(command %PROGRAM% __completeNoDesc "${words[@]}" 2>/dev/null)
+  while IFS= read -r rest; do
+    COMPREPLY+=("$2$rest")
+  done < <(command %PROGRAM% __completeLine bash <<<"${COMP_LINE:0:COMP_POINT}" 2>/dev/null)
 }
 complete -o default -F _osc_complete %NAME%

@@ -3,7 +3,9 @@ function %NAME%
     for word in $argv
         contains -- $word run exec; and break
         if test "$word" = use
-            OSC_SHELL=fish command %PROGRAM% $argv 3>| source
+            set -l interactive ''
+            status is-interactive; and set interactive i
+            OSC_SHELL=fish OSC_INTERACTIVE=$interactive OSC_PREVIOUS="$_osc_previous" command %PROGRAM% $argv 3>| source
             return $pipestatus[1]
         end
     end
@@ -16,17 +18,17 @@ function _osc_unset
     set -qU $argv[1]; or set -eg $argv[1]
 end
 
-# The generated file and its secure.yaml; the chosen cloud and its name for a prompt; the files that the user named.
+# The generated file and its secure.yaml; the chosen cloud and its name for a prompt; the files that the user named; the last place.
 function _osc_point
     set -g _osc_file ''
     test -n "$_osc_cloud" -a "$OS_CLOUD" = "$_osc_cloud"; and _osc_unset OS_CLOUD
-    test "$OSC_SESSION" = "$_osc_session"; and _osc_unset OSC_SESSION
     set -gx OS_CLIENT_CONFIG_FILE $argv[1]
     set -gx OS_CLIENT_SECURE_FILE $argv[2]
     test -n "$argv[3]"; and set -gx OS_CLOUD $argv[3]
     set -g _osc_secure $argv[2]
     set -g _osc_cloud $argv[3]
-    set -g _osc_session $argv[4]
+    test -n "$argv[4]"; and set -gx OSC_SESSION $argv[4]
+    test -n "$argv[7]"; and set -g _osc_previous $argv[7]
     set -g _osc_own_file $argv[5]
     set -g _osc_own_secure $argv[6]
     set -g _osc_paused ''
@@ -35,9 +37,25 @@ function _osc_point
     _osc_follow
 end
 
+# It starts no process.
+function _osc_follow --on-event fish_prompt --on-variable PWD%ON_PLACE%
+    set -q _osc_is_following; and return 0 # its own changes would call it again
+    set -g _osc_is_following
+    _osc_step_aside
+    set -eg _osc_is_following
+    test -n "$OSC_SESSION_FOR"; or return 0
+    set -l name (string split -f1 '|' -- $OSC_SESSION_FOR)
+    if test "$OSC_SESSION_FOR" = "$name%PLACE%"
+        set -gx OSC_SESSION $name
+    else
+        _osc_unset OSC_SESSION # the tools are somewhere else now
+    end
+    return 0
+end
+
 # Steps aside for a folder's own clouds.yaml, for another file and for an openrc, and comes back after them.
-# It changes only the values that it set, and starts no process.
-function _osc_follow --on-event fish_prompt --on-variable PWD --on-variable OS_CLOUD --on-variable OS_AUTH_URL
+# It changes only the values that it set.
+function _osc_step_aside
     test -n "$_osc_file"; or return 0
     if test "$OS_CLIENT_CONFIG_FILE" = "$_osc_exported"
         if test -z "$_osc_own_file"; and test -s clouds.yaml -o -s clouds.yml -o -s clouds.json
@@ -62,17 +80,11 @@ function _osc_follow --on-event fish_prompt --on-variable PWD --on-variable OS_C
         _osc_unset OS_CLOUD
         set -g _osc_paused yes
     end
-    if test -z "$_osc_paused"; and test "$OS_CLOUD" = "$_osc_cloud"
-        set -gx OSC_SESSION $_osc_session
-    else if test "$OSC_SESSION" = "$_osc_session"
-        _osc_unset OSC_SESSION
-    end
     return 0
 end
 
 function _osc_complete
-    set -l words (commandline -opc)
-    command %PROGRAM% __complete $words[2..] (commandline -ct | string collect -a) 2>/dev/null | string match -v ':*'
+    commandline -cp | command %PROGRAM% __completeLine fish 2>/dev/null
 end
 complete -c %NAME% -e
 complete -c %NAME% -f -n '_osc_complete | string length -q' -a '(_osc_complete)'

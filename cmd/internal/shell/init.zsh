@@ -1,18 +1,16 @@
 
 _osc_shell=zsh
 _osc_offer() {
-  reply=(${(f)"$(command %PROGRAM% __completeNoDesc "$@" 2>/dev/null)"})
-  reply=(${reply:#:*})
+  reply=(${(f)"$(command %PROGRAM% __completeLine zsh <<<"${(j: :)@}" 2>/dev/null)"})
 }
 _osc_complete() {
   local reply
-  _osc_offer "${(@Q)words[2,CURRENT]}"
-  compset -P '--*='
+  _osc_offer "${(@)words[1,CURRENT]}"
   compadd -a reply || _files
 }
 _osc_complete_without_compinit() {
   local line position
-  read -cA line && read -cn position && _osc_offer "${(@Q)line[2,position]}"
+  read -cA line && read -cn position && _osc_offer "${(@)line[1,position]}"
 }
 # At each prompt, since compinit may come later in the start-up file.
 _osc_prompt() {

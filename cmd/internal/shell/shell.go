@@ -11,8 +11,15 @@ import (
 	"github.com/osc/osc/cmd/internal/environ"
 )
 
-// Caller is the variable in which the scripts' osc function names its shell. It then evaluates what osc writes to descriptor 3.
-const Caller = "OSC_SHELL"
+// The variables that the scripts' osc function sets for `osc use`. It then evaluates what osc writes to descriptor 3.
+const (
+	// Caller names the shell.
+	Caller = "OSC_SHELL"
+	// Interactive is empty in a script.
+	Interactive = "OSC_INTERACTIVE"
+	// Previous is what the last State had.
+	Previous = "OSC_PREVIOUS"
+)
 
 // Names are the shells that there is a script for.
 var Names = []string{"bash", "zsh", "fish"}
@@ -38,7 +45,15 @@ func formatOf(shell string) string {
 // WriteScript prints a shell's functions and hooks. name is what the user calls osc, and program is how to run it.
 func WriteScript(w io.Writer, shell, name, program string) error {
 	script := map[string]string{"bash": common + bash, "zsh": common + zsh, "fish": fish}[shell]
-	_, err := strings.NewReplacer("%NAME%", name, "%PROGRAM%", environ.QuoteFor(formatOf(shell), program)).WriteString(w, script)
+	var place, onPlace string
+	for variable := range strings.FieldsSeq(environ.PlaceVariables) {
+		if onPlace += " --on-variable " + variable; shell == "fish" {
+			place += "|$" + variable
+		} else {
+			place += "|${" + variable + "-}"
+		}
+	}
+	_, err := strings.NewReplacer("%NAME%", name, "%PROGRAM%", environ.QuoteFor(formatOf(shell), program), "%PLACE%", place, "%ON_PLACE%", onPlace).WriteString(w, script)
 	return err
 }
 
@@ -49,6 +64,8 @@ type State struct {
 	Unset []string
 	// Named are the variables that named the user's own files.
 	Named environ.Vars
+	// Previous is what `osc use -` goes back to.
+	Previous string
 }
 
 // WriteState prints the code that puts a shell with the script in a state.
@@ -59,7 +76,7 @@ func WriteState(w io.Writer, shell string, s State) error {
 		call += " " + environ.QuoteFor(format, s.Vars[name])
 		delete(rest, name)
 	}
-	call += " " + environ.QuoteFor(format, s.Named[environ.ConfigFile]) + " " + environ.QuoteFor(format, s.Named[environ.SecureFile])
+	call += " " + environ.QuoteFor(format, s.Named[environ.ConfigFile]) + " " + environ.QuoteFor(format, s.Named[environ.SecureFile]) + " " + environ.QuoteFor(format, s.Previous)
 	if err := environ.Write(w, format, "", rest, s.Unset); err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ package shell
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -19,8 +20,9 @@ type step struct{ command, want string }
 // follow runs the steps in each shell, after `osc use`, with the hook after each.
 func follow(t *testing.T, named environ.Vars, steps ...step) {
 	state := State{Named: named, Vars: environ.Vars{
-		environ.ConfigFile: "/agent/use.yaml", environ.SecureFile: "/agent/link", environ.Cloud: "work/beta", environ.Session: "beta",
+		environ.ConfigFile: "/agent/use.yaml", environ.SecureFile: "/agent/link", environ.Cloud: "work/beta",
 	}}
+	state.Vars.NameForPrompt("beta")
 	for _, name := range Names {
 		t.Run(name, func(t *testing.T) {
 			if name != "bash" && os.Getenv("OSC_LAB") == "" {
@@ -68,6 +70,34 @@ func TestAnotherCloudsFileKeepsTheUsersSecureFile(t *testing.T) {
 
 func TestWhatOthersSetIsLeftAlone(t *testing.T) {
 	follow(t, nil, step{"export OS_CLOUD=other", "other,,/agent/use.yaml,/agent/link"}, step{"cd site", "other,,,"})
-	const direnvs = "export OS_CLIENT_CONFIG_FILE=/agent/use-2.yaml OS_CLOUD=work/beta OSC_SESSION=theirs"
-	follow(t, nil, step{direnvs, "work/beta,theirs,/agent/use-2.yaml,/agent/link"})
+	theirs := environ.Vars{environ.ConfigFile: "/agent/use-2.yaml", environ.Cloud: "work/beta"}
+	theirs.NameForPrompt("theirs")
+	direnvs := "export OS_CLIENT_CONFIG_FILE=/agent/use-2.yaml OS_CLOUD=work/beta OSC_SESSION=theirs OSC_SESSION_FOR='" + theirs[environ.SessionFor] + "'"
+	follow(t, nil, step{direnvs, "work/beta,theirs,/agent/use-2.yaml,/agent/link"}, step{"export OS_CLOUD=other", "other,,/agent/use-2.yaml,/agent/link"})
+}
+
+func TestPromptsNameGoesWhileAVariableLeadsElsewhere(t *testing.T) {
+	var steps []step
+	for _, name := range []string{"OS_PROJECT_NAME", "OS_TENANT_ID", "OS_PROJECT_DOMAIN_NAME", "OS_SYSTEM_SCOPE", "OS_USERNAME"} {
+		steps = append(steps, step{"export " + name + "=x", "work/beta,,/agent/use.yaml,/agent/link"}, step{"export " + name + "=", chosen})
+	}
+	follow(t, nil, steps...)
+}
+
+func TestWordsThatAreBeingTyped(t *testing.T) {
+	for line, want := range map[string]string{
+		`osc use a `: `["osc" "use" "a" ""] `, `osc  use web\ p`: `["osc" "use" "web p"] `, `osc 'a b'c "d e`: `["osc" "a bc" "d e"] "`, `osc '' a@b:`: `["osc" "" "a@b:"] `,
+	} {
+		words, quote := Split(line)
+		if got := strings.TrimSuffix(fmt.Sprintf("%q %c", words, quote), "\x00"); got != want {
+			t.Errorf("%s: got %s", line, got)
+		}
+	}
+	const text = `a b'"$\!(*)`
+	for _, quote := range []string{"", "'", `"`} {
+		typed := quote + Escape(text, []rune(quote + "\x00")[0]) + quote
+		if got, err := exec.CommandContext(t.Context(), "bash", "-c", "printf %s "+typed).Output(); err != nil || string(got) != text {
+			t.Errorf("%s: got %s, %v", typed, got, err)
+		}
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/handoff"
 )
 
@@ -22,14 +23,17 @@ func (s *Server) Clouds(config *cloudconfig.Config) []handoff.Cloud {
 }
 
 // Chosen resolves a choice to one cloud, or to none if that is gone or broken.
-func (s *Server) Chosen(config *cloudconfig.Config, choice handoff.Choice) []handoff.Cloud {
-	sel := s.selection(choice.Cloud)
-	sel.Overrides = append(sel.Overrides, cloudconfig.Setting{Key: "project_id", Value: choice.ProjectID})
-	c, err := s.Cloud(config, choice.Name, sel)
+func (s *Server) Chosen(config *cloudconfig.Config, chosen choice.Choice) []handoff.Cloud {
+	sel := s.selection(chosen.Cloud)
+	sel.Overrides = append(sel.Overrides, []cloudconfig.Setting{
+		{Key: "project_id", Value: chosen.ProjectID}, {Key: "domain_id", Value: chosen.DomainID},
+		{Key: "system_scope", Value: chosen.SystemScope}, {Key: "region_name", Value: chosen.Region},
+	}...)
+	c, err := s.Cloud(config, chosen.Name, sel)
 	if err != nil {
 		return nil
 	}
-	c.Choice = &choice
+	c.Choice = &chosen
 	return []handoff.Cloud{c}
 }
 

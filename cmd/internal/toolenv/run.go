@@ -108,10 +108,10 @@ func (r *Run) begin(ctx context.Context) error {
 			}
 		}
 	}
-	ours[environ.Session] = cmp.Or(ours[environ.Session], "any")
 	ours.KeepLoopbackDirect(r.source.Inherited)
 	origin.AddTo(ours)
 	r.Environ = r.source.Environ(ours, cloud, r.input.Mode)
+	r.Environ.NameForPrompt(cmp.Or(r.source.PromptName, "any"))
 	if out.Python != nil {
 		return r.addPythonHook(out.Python.Cloud)
 	}

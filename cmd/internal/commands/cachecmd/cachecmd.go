@@ -1,0 +1,15 @@
+// Package cachecmd has the commands of `osc cache`.
+package cachecmd
+
+import (
+	"github.com/osc/osc/cmd/internal/connect"
+	"github.com/osc/osc/cmd/internal/target"
+	"github.com/osc/osc/cmd/internal/ui"
+)
+
+// A Group is what these commands need.
+type Group struct {
+	UI      *ui.UI
+	Targets *target.Chooser
+	Clouds  *connect.Connector
+}

@@ -1,0 +1,38 @@
+package connect
+
+import (
+	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/front"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
+	"github.com/osc/osc/cmd/internal/target"
+	"github.com/osc/osc/cmd/internal/toolenv"
+)
+
+// ToolOptions says how to log other tools in. command is what does so, and selected is its cloud's name or "".
+func (c *Connector) ToolOptions(command, selected string) toolenv.Options {
+	opts := toolenv.Options{
+		Keys: keys.Installed(), Profiles: &cache.Store{}, Notify: c.UI.Notify,
+		NoCache: c.Targets.Flags().Setting("cache.auth") != "", HasHelper: c.Flags().Helper != "",
+	}
+	opts.Front = front.Options{
+		Command: command, Report: func(err error) { c.UI.Report(err) },
+		Open: func(cloud *cloudconfig.Cloud) (*auth.Session, error) {
+			return auth.NewSession(cloud, c.SessionOptions(cloud))
+		},
+		LoginCommand: func(cloud *cloudconfig.Cloud) string {
+			return c.loginCommand(cloud.Name, cloud.FromEnv, selected == "" || selected == cloud.Name)
+		},
+	}
+	if c.UI.Verbose {
+		opts.Trace = c.UI.Notify
+	}
+	return opts
+}
+
+// Source describes a target for a hand-off.
+func (c *Connector) Source(t target.Target) handoff.Source {
+	return handoff.Source{Config: t.Config(), Selection: t.Selection(), Name: t.NameWithProject(), Keys: keys.Installed(), Inherited: c.Env}
+}

@@ -1,0 +1,74 @@
+// Package ui is how osc talks to whoever runs it: its streams, warnings, hints, errors and exit codes.
+package ui
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"sync"
+
+	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/prompt"
+)
+
+// A UI is the streams and the terminal of one run of osc.
+type UI struct {
+	// Name is what the user called osc, since other tools have that name too.
+	Name           string
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+	Terminal       *prompt.Terminal
+	Format         output.Format
+	// NoInput and InCI are the two reasons not to ask at a terminal.
+	Verbose, NoInput, InCI bool
+
+	mu    sync.Mutex
+	login Login
+}
+
+// Notify prints one line on stderr. A server's text may be in it.
+func (u *UI) Notify(message string) {
+	if !strings.HasPrefix(message, "hint: ") {
+		message = u.Name + ": " + message
+	}
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	_, _ = fmt.Fprintln(u.Stderr, output.Clean(strings.ReplaceAll(message, "\n", "; "))) // joined errors have a line each
+}
+
+// Notifyf is Notify with a format.
+func (u *UI) Notifyf(format string, args ...any) { u.Notify(fmt.Sprintf(format, args...)) }
+
+// Warn prints warnings about the configuration.
+func (u *UI) Warn(warnings []*cloudconfig.Error) {
+	for _, warning := range warnings {
+		u.Notifyf("warning: %v; %s", warning, warning.Hint)
+	}
+}
+
+// Println prints a line on stdout.
+func (u *UI) Println(line string) error {
+	_, err := fmt.Fprintln(u.Stdout, line)
+	return err
+}
+
+// Print prints a result: value as JSON or YAML, or else rows as a table.
+func (u *UI) Print(value any, rows [][]string) error { return u.Format.Print(u.Stdout, value, rows) }
+
+// Plural returns a count with its noun.
+func Plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", count, noun)
+}
+
+// Word quotes text for a command in a hint, if a shell needs that.
+func Word(text string) string {
+	if strings.Trim(strings.ToLower(text), "abcdefghijklmnopqrstuvwxyz0123456789-_./,@:") != "" {
+		return environ.Quote(text)
+	}
+	return text
+}
