@@ -146,7 +146,7 @@ func (a *Attempt) run(ctx context.Context) (*Token, error) {
 			in.warnf("logging in to %s over plain http: anyone on the way can read the credentials", in.keystone.Host())
 		}
 		t, err = a.callPlugin(ctx)
-		in.spend(in.method.Fields)
+		in.spend(in.method.Fields, err)
 	}
 	if err != nil {
 		return nil, in.orNotApplicable(a.masked(err))
@@ -178,12 +178,13 @@ func (a *Attempt) callPlugin(ctx context.Context) (*Token, error) {
 	if err := in.throttle.Refused(secrets); err != nil {
 		return nil, err
 	}
-	hasCode := slices.ContainsFunc(in.method.Fields, func(f Field) bool { return f.OneTime && in.values[f.Name] != "" })
+	// A typed code is the likelier to be wrong, and a person is watching.
+	hasTypedCode := slices.ContainsFunc(in.method.Fields, func(f Field) bool { return f.OneTime && in.typed[f.Name] })
 	t, err := in.plugin.Login(ctx, a)
 	if known, ok := errors.AsType[*Error](err); ok && errors.Is(err, ErrRefused) && !a.proved {
 		known.Hint = cmp.Or(in.suspicion(in.method.Fields), known.Hint)
 	}
-	if errors.Is(err, ErrRefused) && len(secrets) > 1 && !a.proved && !a.metPerson && !hasCode {
+	if errors.Is(err, ErrRefused) && len(secrets) > 1 && !a.proved && !a.metPerson && !hasTypedCode {
 		in.throttle.Refuse(secrets, heldBackError(a.masked(err)))
 	}
 	return t, err

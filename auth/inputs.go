@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/osc/osc/auth/internal/keystone"
 	"github.com/osc/osc/cloudconfig"
 )
 
@@ -80,6 +81,9 @@ func (in *inputs) fill(ctx context.Context, fields []Field, mayAsk func(Field) b
 			continue
 		}
 		value, err := in.find(ctx, f)
+		if err == nil && f.OneTime {
+			err = in.throttle.Refused([]string{f.Name, cloudconfig.Clean(f.Name, value)})
+		}
 		if err == nil && value == "" && f.Required {
 			value, err = in.ask(ctx, f, mayAsk(f))
 		}
@@ -187,12 +191,22 @@ func (in *inputs) orNotApplicable(err error) error {
 	return err
 }
 
-// spend forgets the one-time values among fields, now that they have been sent.
-func (in *inputs) spend(fields []Field) {
+// spend forgets the one-time values among fields, now that they have been sent. One that
+// failed is held back too, since a seed or a helper gives the same code for half a minute.
+func (in *inputs) spend(fields []Field, outcome error) {
+	isRefused := errors.Is(outcome, ErrRefused) && !errors.Is(outcome, keystone.ErrReceiptExpired)
 	for _, f := range fields {
-		if f.OneTime && in.values[f.Name] != "" {
-			in.throttle.Spend(f.Name)
-			delete(in.values, f.Name)
+		if !f.OneTime || in.values[f.Name] == "" {
+			continue
 		}
+		if hasFailed := isRefused || errors.Is(outcome, ErrUnavailable); hasFailed && !in.typed[f.Name] {
+			kind := ErrUnavailable
+			if isRefused {
+				kind = ErrRefused
+			}
+			in.throttle.Refuse([]string{f.Name, in.values[f.Name]}, errorf(kind, "the last login to %s failed, and its %s is not sent twice", in.title(), f.Name).withHint("try again when there is a new code"))
+		}
+		in.throttle.Spend(f.Name)
+		delete(in.values, f.Name)
 	}
 }

@@ -69,7 +69,7 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 			secrets = nil // the code is the likelier to be wrong, and a person is watching
 		}
 		t, err := p.send(ctx, keystone.Login{Identity: p.identityOf(factors), Receipt: p.receipt.ID, Resend: resendFor(fields)}, secrets)
-		p.spend(fields)
+		p.spend(fields, err)
 		_, isReceipt := errors.AsType[*keystone.Receipt](err)
 		switch {
 		case err == nil:

@@ -58,7 +58,9 @@ func (f *file) decodeYAML(text []byte) (*yaml.Node, error) {
 		var doc yaml.Node
 		switch err := decoder.Decode(&doc); {
 		case errors.Is(err, io.EOF):
-			_, err := f.measure(root, 0, &expansion{sizes: map[*yaml.Node]int{}})
+			aliases := &expansion{sizes: map[*yaml.Node]int{}}
+			_, err := f.measure(root, 0, aliases)
+			f.isInflated = aliases.total > 20_000+10*len(text)
 			return root, err
 		case err != nil:
 			return nil, f.syntaxError(text, err)

@@ -24,8 +24,10 @@ type file struct {
 	// unnamed is true if it was found in the working directory, and nobody named it.
 	unnamed bool
 	lossy   bool // it held bytes that are not UTF-8
-	root    []entry
-	clouds  []entry
+	// isInflated is true if its aliases stand for far more than its text could.
+	isInflated bool
+	root       []entry
+	clouds     []entry
 	// cloudAt has the position of each cloud, by name.
 	cloudAt map[string]int
 	// isHeadOnly is true if it is a generated file, whose clouds were not read.

@@ -45,3 +45,12 @@ func TestWhatWinsAndWhatIsWarnedOf(t *testing.T) {
 		}
 	}
 }
+
+func TestBuiltInProfilesHaveSettingsForOtherTools(t *testing.T) {
+	for _, v := range vendors {
+		written := (&Cloud{settings: v.layer().settings}).Written()
+		if want := strings.Count(v.settings, ": "); len(written) != want {
+			t.Errorf("%s: got %d settings, want %d", v.name, len(written), want)
+		}
+	}
+}

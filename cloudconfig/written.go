@@ -12,7 +12,8 @@ import (
 // clouds.yaml that it generates.
 type Written struct {
 	Key string
-	// Value keeps its YAML type. It has no alias and no comment.
+	// Value keeps its YAML type. It has no alias and no comment. But a list or a map in a
+	// file whose aliases expand absurdly is not copied, and is an empty alias node.
 	Value *yaml.Node
 	// InAuth is true of a key under "auth", and Secure of one from secure.yaml.
 	InAuth, Secure bool
@@ -50,7 +51,9 @@ func hasAnchor(n *yaml.Node) bool { return n.Anchor != "" || slices.ContainsFunc
 
 // plain copies a value, with its aliases and merge keys resolved.
 func (f *file) plain(n *yaml.Node) *yaml.Node {
-	n = resolve(n)
+	if n = resolve(n); f.isInflated && n.Kind != yaml.ScalarNode {
+		return &yaml.Node{Kind: yaml.AliasNode}
+	}
 	copied := &yaml.Node{Kind: n.Kind}
 	switch n.Kind {
 	case yaml.MappingNode:

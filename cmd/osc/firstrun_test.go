@@ -51,7 +51,7 @@ func TestFromAnEmptyHomeAndAnOpenrcToAProject(t *testing.T) {
 	term.answer("Add one now?", "\r").answer("A name for it", "work\r").answer("openrc file", "~/alpha-openrc.sh\r").
 		answer("Password for mia", "mia-pw\r").answer("TOTP passcode", passcode()+"\r").answer("system keyring?", "y\r").
 		wait().ok("added cloud work", "osc use work")
-	u.osc("auth projects").ok().prints("alpha", "gamma").sent(listing)
+	u.osc("auth projects").ok().prints("alpha", "gamma").sent(listing, "token")
 	u.sh("test ! -e ran; ! grep -r mia-pw .config .osc").ok()
 	u.osc("logout").ok()
 	u.osc("token --os-passcode " + passcode()).ok() // the password is in the keyring

@@ -186,7 +186,7 @@ func TestLineOutlastsABrokenFileAndAFailedAgent(t *testing.T) {
 	t.Cleanup(u.stopAgent)
 	served := "[" + u.path(agentFile) + "]"
 	u.write(ownClouds, "clouds: {broken")
-	u.sh(line).ok().quiet().prints(served)
+	u.sh(line).ok("clouds.yaml:1").prints(served)
 	u.write(ownClouds, u.clouds)
 	u.sh(line+"; osc use alice beta; printenv OS_CLOUD").ok().prints(served, "alice/beta")
 	u.with("OSC_CACHE_DIR=/proc/none").sh(line).ok("warning").prints("[]")

@@ -92,7 +92,7 @@ func TestImpersonatingTrust(t *testing.T) {
 		for range 2 {
 			equal(t, "at the front", u.post(env["OS_AUTH_URL"], passwordOf("", env["OS_PASSWORD"]), "", 201).token, token)
 		}
-		u.osc("auth logout").ok().prints("revoked 2")
+		u.osc("auth logout").ok().prints("revoked 3")
 		equal(t, "after the logout", u.selfCall(http.MethodGet, token), 401)
 	})
 }

@@ -79,9 +79,9 @@ ansible: {use_hostnames: true}
 `)
 	u.secure("rich: {s3: PLANTED, floating_ip_source: none}")
 	r := u.osc("run -v -- sh -c", `stat -c %a $OS_CLIENT_CONFIG_FILE ${OS_CLIENT_CONFIG_FILE%/*}; cat $OS_CLIENT_CONFIG_FILE; env`)
-	r.ok("cloud broken is left out: ", "not an http", `cloud unknown is left out: unknown auth_type`, "s3 is left out").
-		hides("PLANTED", "alice-pw", "ci-secret", "broken:\n", "unknown:\n", u.url).
-		prints("600\n700\n", "  mia-multifactor:\n", "image_format: raw", `compute_api_version: "2.10"`, `- "internal"`, "routes_externally: false",
+	r.ok("cloud broken is refused: ", "not an http", `cloud unknown is refused: unknown auth_type`, "s3 is left out").
+		hides("PLANTED", "alice-pw", "ci-secret", u.url).
+		prints("400\n700\n", "  mia-multifactor:\n", "image_format: raw", `compute_api_version: "2.10"`, `- "internal"`, "routes_externally: false",
 			"bucket: b", "floating_ip_source: none", "use_hostnames: true", "trust_id: id-trust")
 	left := u.sh(`ls -A "$TMPDIR"`).ok().stdout
 	equal(t, "what is left behind", left, "")

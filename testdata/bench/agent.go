@@ -19,6 +19,8 @@ func (b *bench) agent() {
 	atMost("`osc init bash` with an agent running, against a hit", 1.5, t[2], t[1])
 	ratio("`agent start` with one running, against a hit", t[0], t[1])
 
+	b.shim()
+
 	var status struct {
 		PID  int
 		File string
@@ -52,4 +54,13 @@ func (b *bench) agent() {
 	}
 	early, late := after(10_000), after(90_000)
 	row("agent, memory after 10,000 and 100,000 logins", "grows under 10%", fmt.Sprintf("%.1f MB, %.1f MB", early, late), late < 1.1*early)
+}
+
+// shim measures one whose tool is `true`, under the name terraform.
+func (b *bench) shim() {
+	vars := strings.Fields(b.exec(nil, "bash", "-ec", `mkdir tools; cp /bin/true tools/terraform
+		export OSC_CACHE_DIR=$PWD/agent OS_CLIENT_CONFIG_FILE=clouds.yaml PATH=$PWD/tools:$PATH
+		eval "$(osc init bash)"; eval "$(osc use --print alice beta)"; env | grep '^OS\|^PATH='`))
+	t := b.compare(20, 20, strings.Join(vars, " ")+" terraform", "tools/terraform", hit)
+	atMost("what a shim adds to a tool, against a hit", 2, t[0]-t[1], t[2])
 }

@@ -52,10 +52,34 @@ func Find() (Dir, error) {
 	if err != nil {
 		return "", err
 	}
-	if host, _ := os.Hostname(); Dir(path).owner(host) != host {
-		path, err = store.PrivateFolder(folderName + "-" + url.QueryEscape(host))
+	first := Dir(environ.Absolute(path))
+	host, _ := os.Hostname()
+	own := first
+	if first.owner(host) != host {
+		own = first + Dir("-"+url.QueryEscape(host))
 	}
-	return Dir(environ.Absolute(path)), err
+	if renamed := first.underEarlierName(own, host); renamed != "" {
+		return renamed, nil
+	}
+	_, err = store.PrivateFolder(filepath.Base(string(own)))
+	return own, err
+}
+
+// underEarlierName returns the folder of an agent that has run here since before the machine got its name, or "".
+func (d Dir) underEarlierName(own Dir, host string) Dir {
+	if own.contact().Address != "" {
+		if isRunning, _ := own.isLocked(); isRunning {
+			return ""
+		}
+	}
+	siblings, _ := os.ReadDir(filepath.Dir(string(d)))
+	for _, entry := range siblings {
+		other := Dir(filepath.Join(filepath.Dir(string(d)), entry.Name()))
+		if strings.HasPrefix(entry.Name(), folderName) && other != own && other.contact().isOn(host) {
+			return other
+		}
+	}
+	return ""
 }
 
 // Existing is like Find, but returns "" if no agent has ever been started.

@@ -345,3 +345,58 @@ func TestAgentHearsWhoHasLoggedIn(t *testing.T) {
 		t.Error("it was not told")
 	}
 }
+
+func TestFilesThatAreOverwrittenComeBack(t *testing.T) {
+	h := newHome(t)
+	h.start()
+	served := must(os.ReadFile(h.CloudsFile()))
+	if mode := must(os.Stat(h.CloudsFile())).Mode(); mode != 0o400 {
+		t.Errorf("its mode is %v", mode)
+	}
+	h.check(errors.Join(os.Chmod(h.CloudsFile(), 0o600), os.WriteFile(h.CloudsFile(), []byte("clouds: {c: {}}"), 0o600)))
+	h.awaitServed(string(served))
+}
+
+func TestAChoiceWritesOnlyItsOwnFileAndOldOnesGo(t *testing.T) {
+	h := newHome(t)
+	h.start()
+	numbered := func(i int) choice.Choice {
+		return choice.Choice{Name: fmt.Sprint("c/", i), Place: choice.Place{Cloud: "c", ProjectID: fmt.Sprint(i)}}
+	}
+	must(h.AddChoice(t.Context(), numbered(0)))
+	first, main := must(os.Stat(h.ChoiceFile(numbered(0)))), must(os.Stat(h.CloudsFile()))
+	for i := range maxChoices + 5 {
+		must(h.AddChoice(t.Context(), numbered(i+1)))
+		must(h.AddChoice(t.Context(), numbered(0)))
+	}
+	isSame := func(path string, was os.FileInfo) bool { return must(os.Stat(path)).ModTime().Equal(was.ModTime()) }
+	if kept := len(h.list(choicePrefix, "")); kept != 2*maxChoices || !isSame(h.ChoiceFile(numbered(0)), first) || !isSame(h.CloudsFile(), main) {
+		t.Errorf("%d files are kept, or one was written again", kept)
+	}
+}
+
+func TestFilesKeepTheirCloudsWhileTheAgentIsReplaced(t *testing.T) {
+	h := newHome(t)
+	h.start()
+	chosen := choice.Choice{Name: "c/beta", Place: choice.Place{Cloud: "c", ProjectID: "b"}}
+	must(h.AddChoice(t.Context(), chosen))
+	h.check(h.stopForSuccessor(t.Context()))
+	for _, path := range []string{h.CloudsFile(), h.ChoiceFile(chosen)} {
+		if !strings.Contains(string(must(os.ReadFile(path))), "auth_url") || must(h.isLocked()) {
+			t.Errorf("%s has no cloud, or the agent still runs", path)
+		}
+	}
+}
+
+func TestLogIsBounded(t *testing.T) {
+	h := newHome(t)
+	file := must(os.OpenFile(h.path("log"), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600))
+	defer file.Close()
+	log := h.Bounded(file)
+	for range 1000 {
+		must(log.Write(make([]byte, 1000)))
+	}
+	if size := must(file.Stat()).Size(); size == 0 || size > maxLog {
+		t.Errorf("it has %d bytes", size)
+	}
+}

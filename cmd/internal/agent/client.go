@@ -3,8 +3,13 @@ package agent
 import (
 	"cmp"
 	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
 	"time"
 
@@ -82,4 +87,30 @@ func await(ctx context.Context, isDone func() (bool, error)) error {
 		}
 	}
 	return errSilent
+}
+
+// isOn reports whether the agent runs on this machine, which is now called host. It does not
+// send the secret, since on another machine anyone may have that port.
+func (c contact) isOn(host string) bool {
+	ctx, cancel := context.WithTimeout(context.Background(), 200*time.Millisecond)
+	defer cancel()
+	challenge := rand.Text()
+	req, err := http.NewRequestWithContext(ctx, http.MethodHead, c.Address+"/"+challenge, nil)
+	if err != nil || c.Address == "" {
+		return false
+	}
+	resp, err := (&http.Transport{DisableKeepAlives: true}).RoundTrip(req)
+	if err != nil {
+		return false
+	}
+	defer resp.Body.Close()
+	return resp.Header.Get(proofHeader) == c.proof(challenge, host)
+}
+
+const proofHeader = "Proof"
+
+func (c contact) proof(challenge, host string) string {
+	mac := hmac.New(sha256.New, []byte(c.Secret))
+	_, _ = fmt.Fprintf(mac, "%q %q", challenge, host)
+	return hex.EncodeToString(mac.Sum(nil))
 }

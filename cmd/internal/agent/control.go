@@ -63,6 +63,11 @@ func (d Dir) answer(ctx context.Context, status func() Status, loggedIn func(con
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	server := &http.Server{ReadTimeout: waitLimit, Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodHead {
+			now, _ := os.Hostname()
+			w.Header().Set(proofHeader, c.proof(path.Base(r.URL.Path), now))
+			return
+		}
 		if subtle.ConstantTimeCompare([]byte(r.Header.Get("Authorization")), []byte(c.Secret)) != 1 {
 			w.WriteHeader(http.StatusForbidden)
 			return

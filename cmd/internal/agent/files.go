@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -9,6 +10,7 @@ import (
 	"io/fs"
 	"net/url"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -27,8 +29,14 @@ import (
 // The choice is kept beside that file, as JSON.
 const choicePrefix = "use-"
 
+// maxChoices is how many are kept, the latest first. A shell has its own in a variable too, and can add it again.
+const maxChoices = 50
+
 // ChoiceFile returns the generated file that has every cloud, and the choice.
 func (d Dir) ChoiceFile(c choice.Choice) string {
+	if !c.HasScope() {
+		return d.CloudsFile()
+	}
 	// Running shells hold these names, so a project's in its cloud's own region must never change.
 	id := fmt.Sprintf("{%q %q %q %q %q}", c.Name, c.Cloud, c.ProjectID, c.ProjectName, c.ProjectDomain) + c.DomainID + c.SystemScope + c.Region
 	return d.path(fmt.Sprintf("%s%.8x.yaml", choicePrefix, sha256.Sum256([]byte(id))))
@@ -36,6 +44,9 @@ func (d Dir) ChoiceFile(c choice.Choice) string {
 
 // AddChoice returns once the agent serves a choice.
 func (d Dir) AddChoice(ctx context.Context, c choice.Choice) (*Status, error) {
+	if !c.HasScope() {
+		return d.Status(ctx)
+	}
 	data, _ := json.Marshal(c) // strings cannot fail
 	if err := atomicfile.Write(strings.TrimSuffix(d.ChoiceFile(c), "yaml")+"json", data); err != nil {
 		return nil, err
@@ -52,6 +63,13 @@ func (d Dir) list(prefix, suffix string) []string {
 		}
 	}
 	return paths
+}
+
+// dropOldChoices removes all but the latest, with their files.
+func (d Dir) dropOldChoices() {
+	for _, path := range atomicfile.AllButNewest(d.list(choicePrefix, ".json"), maxChoices) {
+		_, _ = os.Remove(path), os.Remove(strings.TrimSuffix(path, "json")+"yaml")
+	}
 }
 
 func (d Dir) choices() []choice.Choice {
@@ -74,6 +92,9 @@ type lastFile struct {
 
 func (d Dir) lastFile() (f lastFile, err error) {
 	data, err := os.ReadFile(d.CloudsFile())
+	if err == nil && !bytes.HasPrefix(data, []byte("osc_generated:")) { // its password is somebody's own
+		return f, errors.New("the file was overwritten")
+	}
 	return f, errors.Join(err, yaml.Unmarshal(data, &f))
 }
 
@@ -84,15 +105,19 @@ func (d Dir) lastAddress(sources Sources) front.Address {
 	named.Set(environ.ConfigFile, f.Generated.ConfigFile)
 	named.Set(environ.SecureFile, f.Generated.SecureFile)
 	named.Set(environ.ConfigPath, f.Generated.ConfigPath)
-	var first struct{ Auth map[string]string }
-	if len(f.Clouds.Content) < 2 || f.Clouds.Content[1].Decode(&first) != nil || !(Sources{named, f.Folders}).Same(sources) {
+	if !(Sources{named, f.Folders}).Same(sources) {
 		return front.Address{}
 	}
-	u, err := url.Parse(first.Auth["auth_url"])
-	if err != nil || first.Auth["password"] == "" {
-		return front.Address{}
+	for pair := range slices.Chunk(f.Clouds.Content, 2) {
+		var entry struct{ Auth map[string]string }
+		if pair[len(pair)-1].Decode(&entry) != nil || entry.Auth["password"] == "" { // it needs no login
+			continue
+		}
+		if u, err := url.Parse(entry.Auth["auth_url"]); err == nil {
+			return front.Address{Host: u.Host, Password: entry.Auth["password"]}
+		}
 	}
-	return front.Address{Host: u.Host, Password: first.Auth["password"]}
+	return front.Address{}
 }
 
 // retire takes the clouds out of a dead agent's files.
@@ -127,6 +152,9 @@ func (d Dir) SecureFile() string {
 	return d.path(secureLink)
 }
 
+// IsSecureLink reports whether a path is what SecureFile returns.
+func IsSecureLink(path string) bool { return path == os.DevNull || filepath.Base(path) == secureLink }
+
 // secureLink is not named secure.yaml, which gophercloud would find beside the generated file.
 const secureLink = "secure-link"
 
@@ -139,8 +167,5 @@ func (d Dir) linkSecureFile(config *cloudconfig.Config, clouds []handoff.Cloud) 
 			}
 		}
 	}
-	link := d.path(secureLink)
-	if _ = os.Remove(link + ".new"); os.Symlink(target, link+".new") == nil { // Windows may allow none
-		_ = os.Rename(link+".new", link)
-	}
+	_ = atomicfile.Link(target, d.path(secureLink)) // Windows may allow none
 }

@@ -3,7 +3,6 @@ package agent
 import (
 	"context"
 	"errors"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,7 +12,9 @@ import (
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/toolenv"
+	"github.com/osc/osc/plugins"
 )
 
 // A server keeps a front in step with the user's files.
@@ -27,8 +28,12 @@ type server struct {
 
 	mu sync.Mutex
 	// config is the last that could be read. It is nil if none could.
-	config  *cloudconfig.Config
-	choices []string // the paths of those that are served
+	config *cloudconfig.Config
+	// loginFiles are the others that its logins depend on.
+	loginFiles []string
+	// outputs are what is being served, and written is how each file was left. Both are by path.
+	outputs map[string]handoff.Output
+	written map[string]os.FileInfo
 	status  Status
 	isEnded bool
 }
@@ -76,28 +81,33 @@ func (s *server) catchUp() Status {
 	if s.isEnded {
 		return s.status
 	}
-	isEdited := s.watcher.follow(append(s.places(), s.dir.path("lock")))
+	isEdited := s.watcher.follow(slices.Concat(s.places(), s.loginFiles, manifests(), []string{s.dir.path("lock")}))
 	if !s.lock.isHeld() {
 		s.stop() // its folder was deleted, so nobody could find it, or stop it, any more
 		return s.status
 	}
 	var problem error
-	choices := s.dir.list(choicePrefix, ".json")
 	if isEdited {
 		s.status.Problem, s.status.Sources = "", SourcesOf(s.env, s.status.Named)
 		var config *cloudconfig.Config
 		if config, problem = cloudconfig.Load(cloudconfig.Options{Environ: s.env.Environ()}); problem == nil {
 			s.config = config
 		}
+		s.outputs, s.tools.Keys = nil, keys.Installed()
 	}
-	if isEdited || !slices.Equal(choices, s.choices) {
-		s.choices, problem = choices, errors.Join(problem, s.publish())
-	}
-	if problem != nil {
+	if problem = errors.Join(problem, s.publish()); problem != nil && problem.Error() != s.status.Problem {
 		s.status.Problem = problem.Error()
 		s.tools.Notify("the change was not applied: " + s.status.Problem)
 	}
 	return s.status
+}
+
+// manifests returns those of the installed plugins.
+func manifests() (paths []string) {
+	for _, installed := range plugins.External() {
+		paths = append(paths, filepath.Join(installed.Dir, "plugin.yaml"))
+	}
+	return paths
 }
 
 func (s *server) places() []string {
@@ -107,51 +117,11 @@ func (s *server) places() []string {
 	return s.config.Places()
 }
 
-// publish serves the clouds and the choices, and writes their files.
-func (s *server) publish() error {
-	if s.config == nil {
-		s.dir.linkSecureFile(nil, nil)
-		return s.dir.empty(s.behind())
-	}
-	clouds := s.tools.Clouds(s.config)
-	base := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: clouds, Behind: s.behind()})
-	base.File.Folders = s.status.Folders
-	files, routes := map[string]handoff.Output{s.dir.CloudsFile(): base}, base.Routes
-	for _, choice := range s.dir.choices() {
-		out := s.tools.Make(s.config, handoff.Input{Mode: handoff.ForAnyTool, Clouds: s.tools.Chosen(s.config, choice), Behind: s.behind()})
-		for name, entry := range base.File.Clouds {
-			if isPinned := name == choice.Name && name == choice.Cloud; !isPinned { // another cloud wins over a choice of its name
-				out.File.Clouds[name] = entry
-			}
-		}
-		out.File.Choice = &choice
-		files[s.dir.ChoiceFile(choice)], routes = out, append(out.Routes, routes...)
-	}
-	s.tools.Serve(s.config, routes)
-	s.status.Clouds, s.status.Reads = slices.Sorted(maps.Keys(base.File.Clouds)), FilesRead(s.config)
-	s.dir.linkSecureFile(s.config, clouds)
-	var failures []error
-	for path, out := range files {
-		failures = append(failures, toolenv.Write(path, out))
-	}
-	return errors.Join(failures...)
-}
-
-// FilesRead returns those that a configuration's clouds come from.
-func FilesRead(config *cloudconfig.Config) []string {
-	paths := []string{}
-	for _, f := range config.Files() {
-		if f.Used && f.Path != os.DevNull {
-			paths = append(paths, environ.Absolute(f.Path))
-		}
-	}
-	return paths
-}
-
 func (s *server) republish() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.isEnded && s.lock.isHeld() {
+		s.outputs = nil
 		_ = s.publish() // the files that are there still work
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -12,7 +13,6 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/osc/osc/cmd/internal/atomicfile"
 	"github.com/osc/osc/cmd/internal/environ"
 )
 
@@ -71,13 +71,18 @@ func (d Dir) Start(ctx context.Context, l Launch) (*Status, error) {
 	return d.spawn(ctx, l.Environ())
 }
 
-// stopForSuccessor leaves the file as a crash would, so that the next agent takes the same address and password.
+// stopForSuccessor takes the lock's file away. An agent of any release then ends and leaves its files
+// as they are, so that tools go on reading them, and the next takes the same address and password.
 func (d Dir) stopForSuccessor(ctx context.Context) error {
-	served, readErr := os.ReadFile(d.CloudsFile())
-	if err := d.Stop(ctx); err != nil || readErr != nil {
-		return err
+	taken, old := d.path("lock.old"), d.contact()
+	if os.Rename(d.path("lock"), taken) != nil { // as on Windows
+		return d.Stop(ctx)
 	}
-	return atomicfile.Write(d.CloudsFile(), served)
+	defer os.Remove(taken)           //nolint:errcheck // the next rename replaces it
+	old.ask(ctx, http.MethodGet, "") // which has it look at its files
+	lock := flock.New(taken)
+	defer lock.Close()
+	return await(ctx, lock.TryRLock)
 }
 
 // spawn returns once the new agent answers.
@@ -86,7 +91,7 @@ func (d Dir) spawn(ctx context.Context, env environ.Vars) (status *Status, err e
 	if err != nil {
 		return nil, err
 	}
-	log, err := os.OpenFile(d.path("log"), os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	log, err := os.OpenFile(d.path("log"), os.O_WRONLY|os.O_CREATE|os.O_TRUNC|os.O_APPEND, 0o600)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,8 @@ var polls = runtime.GOOS != "linux" && runtime.GOOS != "windows"
 type watcher struct {
 	events *fsnotify.Watcher // nil if it polls
 	done   chan struct{}
-	stamp  string
+	// digests are those of the files that were followed, by path. A missing one has the zero digest.
+	digests map[string][sha256.Size]byte
 
 	mu sync.Mutex
 	// steps are the paths, and each folder and link on the way to one.
@@ -34,7 +35,7 @@ type watcher struct {
 
 // newWatcher calls onEvent when one of the paths may have changed.
 func newWatcher(onEvent func()) (w *watcher, err error) {
-	w = &watcher{done: make(chan struct{}), steps: map[string]bool{}}
+	w = &watcher{done: make(chan struct{}), steps: map[string]bool{}, digests: map[string][sha256.Size]byte{}}
 	if polls {
 		go w.poll(onEvent)
 		return w, nil
@@ -85,19 +86,27 @@ func (w *watcher) concerns(name string) bool {
 	return w.steps[name]
 }
 
-// follow watches absolute paths, which need not exist, and reports whether any has changed since the last call.
-func (w *watcher) follow(paths []string) bool {
-	t := tracer{watcher: w, real: map[string]string{}, watched: map[string]bool{}}
-	stamp := "read\n" // so that the first call reports a change
+// follow watches absolute paths, which need not exist, and reports whether any is new or has changed since it was last followed.
+func (w *watcher) follow(paths []string) (changed bool) {
+	t := w.tracer()
 	for _, path := range paths {
+		var digest [sha256.Size]byte
 		if info, err := os.Stat(t.resolve(path)); err == nil && info.Mode().IsRegular() {
 			data, _ := os.ReadFile(path)
-			stamp += fmt.Sprintf("%s %x\n", path, sha256.Sum256(data))
+			digest = sha256.Sum256(data)
+		}
+		if last, isKnown := w.digests[path]; !isKnown || last != digest {
+			changed, w.digests[path] = true, digest
 		}
 	}
-	changed := stamp != w.stamp
-	w.stamp = stamp
 	return changed
+}
+
+// notice watches a path, and leaves it to the caller to see what has changed.
+func (w *watcher) notice(path string) { w.tracer().resolve(path) }
+
+func (w *watcher) tracer() tracer {
+	return tracer{watcher: w, real: map[string]string{}, watched: map[string]bool{}}
 }
 
 // A tracer walks paths as the system does, and watches each step before it looks at it.

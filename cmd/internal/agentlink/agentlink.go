@@ -118,7 +118,7 @@ func (l *Link) revive(ctx context.Context) {
 	case l.Shell.LacksAgentsFile():
 		l.UI.Notifyf("warning: this shell's choice of project was lost; run `%s use` again", l.UI.Name)
 	default:
-		l.UI.Notify("the agent had ended, and was started again")
+		l.UI.Notify("the agent no longer served this shell, and was started again")
 	}
 }
 

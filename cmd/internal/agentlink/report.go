@@ -30,6 +30,8 @@ func (l *Link) Report(ctx context.Context) *Report {
 	status, err := agent.Dir(filepath.Dir(l.Shell.Env[environ.ConfigFile])).Status(ctx)
 	config, _ := l.Targets.Config() // a broken file is reported elsewhere
 	switch {
+	case err == nil && l.Shell.LacksAgentsFile():
+		return &Report{true, "the agent has dropped this shell's project, since many were chosen after it", fmt.Sprintf("`%s login` brings it back", l.UI.Name)}
 	case errors.Is(err, agent.ErrNotRunning), l.Shell.LacksAgentsFile():
 		return &Report{Problem: "this shell's tools need the agent, which is not running", Fix: fmt.Sprintf("`%s login` starts it again", l.UI.Name)}
 	case err != nil:

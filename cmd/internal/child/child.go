@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"strings"
+	"syscall"
 )
 
 // Words splits a command at its spaces, unless the whole of it names a program.
@@ -29,7 +30,28 @@ func Exists(name string) bool {
 // Run runs a command in osc's place: it passes signals on, and returns the status that a
 // shell would. handOver is called once it has taken over the signals.
 func Run(ctx context.Context, argv, environ []string, handOver func()) (int, error) {
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...)
+	return run(exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...), environ, handOver)
+}
+
+// scriptShell runs a script that has no #! line, as a shell would.
+const scriptShell = "/bin/sh"
+
+// RunAs is like Run, for a caller that takes osc for the program at path. tidy is called before osc ends as the program did.
+func RunAs(ctx context.Context, path string, argv, environ []string, handOver, tidy func()) (int, error) {
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), path)
+	cmd.Args = argv
+	status, err := run(cmd, environ, handOver)
+	if errors.Is(err, syscall.ENOEXEC) {
+		cmd = exec.CommandContext(context.WithoutCancel(ctx), scriptShell, append([]string{path}, argv[1:]...)...)
+		status, err = run(cmd, environ, handOver)
+	}
+	if tidy(); cmd.ProcessState != nil {
+		endLike(cmd.ProcessState)
+	}
+	return status, err
+}
+
+func run(cmd *exec.Cmd, environ []string, handOver func()) (int, error) {
 	cmd.Env, cmd.Stdin, cmd.Stdout, cmd.Stderr = environ, os.Stdin, os.Stdout, os.Stderr
 	signals := catchSignals()
 	handOver()

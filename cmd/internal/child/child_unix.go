@@ -4,8 +4,13 @@ package child
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"os"
+	"os/signal"
+	"slices"
 	"syscall"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -18,9 +23,12 @@ func Shell() string { return cmp.Or(os.Getenv("SHELL"), "/bin/sh") }
 // cameFromKeyboard reports whether the terminal has sent the signal to the
 // command as well. A second Ctrl-C would make Terraform abandon its state.
 func cameFromKeyboard(s os.Signal) bool {
-	if s != syscall.SIGINT && s != syscall.SIGQUIT {
-		return false
-	}
+	hasKey := s == syscall.SIGINT || s == syscall.SIGQUIT
+	return hasKey && HasTerminal()
+}
+
+// HasTerminal reports whether osc and its command are in the foreground of a terminal.
+func HasTerminal() bool {
 	tty, err := os.Open("/dev/tty")
 	if err != nil {
 		return false
@@ -45,4 +53,26 @@ func InheritedPipe(fd int) *os.File {
 	}
 	unix.CloseOnExec(fd)
 	return os.NewFile(uintptr(fd), "pipe")
+}
+
+// Interrupt does what Ctrl-C would have done, had a prompt not taken the key.
+func Interrupt() { _ = syscall.Kill(0, syscall.SIGINT) }
+
+// Become replaces osc with a program. It returns only if that fails.
+func Become(path string, argv, environ []string) (int, error) {
+	err := syscall.Exec(path, argv, environ)
+	if errors.Is(err, syscall.ENOEXEC) {
+		err = syscall.Exec(scriptShell, append([]string{"sh", path}, argv[1:]...), environ)
+	}
+	return 126, fmt.Errorf("%s: cannot be run: %w", path, err)
+}
+
+// endLike ends osc by the signal that ended a command, since a shell's loop stops only then. It returns if there was none.
+func endLike(state *os.ProcessState) {
+	wait, ok := state.Sys().(syscall.WaitStatus)
+	if s := wait.Signal(); ok && slices.Contains([]syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGKILL}, s) {
+		signal.Reset(s)
+		_ = syscall.Kill(os.Getpid(), s)
+		time.Sleep(time.Second) // another thread may be the one to get it
+	}
 }

@@ -2,6 +2,7 @@ package child
 
 import (
 	"cmp"
+	"context"
 	"os"
 )
 
@@ -17,3 +18,17 @@ func status(state *os.ProcessState) int { return state.ExitCode() }
 
 // InheritedPipe returns nil, since Windows has no numbered descriptors.
 func InheritedPipe(int) *os.File { return nil }
+
+// HasTerminal is always true: a console has no background.
+func HasTerminal() bool { return true }
+
+// Interrupt does nothing, since Windows has no shims.
+func Interrupt() {}
+
+// Become runs a program, since Windows cannot replace a process.
+func Become(path string, argv, environ []string) (int, error) {
+	return Run(context.Background(), append([]string{path}, argv[1:]...), environ, func() {})
+}
+
+// endLike does nothing, since no signal ends a process there.
+func endLike(*os.ProcessState) {}

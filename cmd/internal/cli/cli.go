@@ -20,8 +20,10 @@ import (
 	"github.com/osc/osc/cmd/internal/commands/shellcmd"
 	"github.com/osc/osc/cmd/internal/connect"
 	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/prompt"
 	"github.com/osc/osc/cmd/internal/shellenv"
+	"github.com/osc/osc/cmd/internal/shim"
 	"github.com/osc/osc/cmd/internal/target"
 	"github.com/osc/osc/cmd/internal/ui"
 )
@@ -38,7 +40,16 @@ func Run(p Process) int {
 	signals := newInterruptContext()
 	t := newTree(p, signals.release)
 	args := p.Args[1:]
-	if len(args) == 2 && args[0] == completeLineCommand {
+	switch {
+	case t.isShim:
+		t.flags.addTo(&cobra.Command{}, t.ui, func(string, string) bool { return false }) // the arguments are the tool's
+		if t.ui.InCI {
+			t.ui.Terminal.Disable()
+		}
+		return t.run.Shim(signals, p.Args)
+	case len(args) == 1 && args[0] == shimsCommand:
+		return t.ui.Report(t.shell.PrintPath())
+	case len(args) == 2 && args[0] == completeLineCommand:
 		return t.ui.Report(t.completeLine(signals, args[1]))
 	}
 	root := t.commandsFor(args)
@@ -55,14 +66,15 @@ func Run(p Process) int {
 // newTree gives each group of commands what it needs. Nothing is read or opened yet.
 func newTree(p Process, releaseSignals func()) *tree {
 	shell := shellenv.Shell{Env: environ.Parse(p.Environ)}
-	u := &ui.UI{Name: strings.TrimSuffix(filepath.Base(p.Args[0]), ".exe"), Stdin: p.Stdin, Stdout: p.Stdout, Stderr: p.Stderr}
+	name, isShim := nameOf(p.Args[0])
+	u := &ui.UI{Name: name, Stdin: p.Stdin, Stdout: p.Stdout, Stderr: p.Stderr}
 	u.Terminal, u.InCI = &prompt.Terminal{Notify: u.Notify}, !slices.Contains([]string{"", "false", "0"}, strings.ToLower(shell.Env["CI"]))
-	t := &tree{ui: u}
+	t := &tree{ui: u, isShim: isShim}
 	targets := target.NewChooser(u.Name, shell, t.flags.forTarget)
 	clouds := &connect.Connector{UI: u, Targets: targets, Env: shell.Env, Flags: t.flags.forConnect}
 	agent := &agentlink.Link{UI: u, Shell: shell, Targets: targets, Helper: clouds.Helper, Version: thisVersion}
 	t.completer = completer{targets}
-	t.commands = commandsOf(groups{
+	t.groups = groups{
 		api:     &apicmd.Group{UI: u, Clouds: clouds, ReleaseSignals: releaseSignals},
 		appcred: &appcredcmd.Group{UI: u, Targets: targets, Clouds: clouds},
 		auth:    &authcmd.Group{UI: u, Shell: shell, Targets: targets, Clouds: clouds, Agent: agent},
@@ -71,6 +83,20 @@ func newTree(p Process, releaseSignals func()) *tree {
 		run:     &runcmd.Group{UI: u, Shell: shell, Targets: targets, Clouds: clouds, ReleaseSignals: releaseSignals},
 		shell:   &shellcmd.Group{UI: u, Shell: shell, Targets: targets, Clouds: clouds, Agent: agent, Args: p.Args},
 		version: func() *cobra.Command { return versionCommand(u) },
-	})
+	}
+	t.commands = commandsOf(t.groups)
 	return t
+}
+
+// shimsCommand is for the scripts of `osc init`.
+const shimsCommand = "__shims"
+
+// nameOf returns what the user calls osc, and whether it was started by a link under a tool's name.
+func nameOf(argv0 string) (name string, isShim bool) {
+	name = strings.TrimSuffix(filepath.Base(argv0), ".exe")
+	if !slices.Contains(handoff.Shimmed(), name) {
+		return name, false
+	}
+	self, _ := shim.Self()
+	return filepath.Base(self), filepath.Base(self) != name
 }

@@ -19,7 +19,7 @@ func TestInitServesAHomeWithNoFileOrABrokenOne(t *testing.T) {
 	u.osc("init bash").ok().quiet().prints(noCloud)
 	u.osc("agent stop").ok()
 	u.write(ownClouds, "clouds: {broken")
-	u.osc("init bash").ok().quiet().prints(noCloud)
+	u.osc("init bash").ok().says("clouds.yaml:1").prints(noCloud)
 
 	u.write(ownClouds, u.keystone.Clouds())
 	u.osc("use alice beta").ok()

@@ -14,9 +14,12 @@ import (
 
 // A tree builds the commands of one run.
 type tree struct {
-	ui        *ui.UI
-	flags     globalFlags
-	commands  []node
+	ui    *ui.UI
+	flags globalFlags
+	groups
+	commands []node
+	// isShim is true if osc stands in for another tool.
+	isShim    bool
 	completer completer
 	// leaves are the commands that have been built, other than groups.
 	leaves []*cobra.Command

@@ -133,3 +133,22 @@ func withMeaning(ctx context.Context, conn Connection) (Connection, error) {
 	}
 	return conn.in(*scope, "the name "+text), nil
 }
+
+// OpenQuietly is like OpenAt, but asks nobody and warns of nothing. The session is for the target itself, whatever its name meant.
+func OpenQuietly(ctx context.Context, t target.Target) (conn Connection, err error) {
+	open := func(t target.Target) (Connection, error) {
+		cloud, err := t.Cloud(ctx)
+		if err != nil {
+			return Connection{}, err
+		}
+		session, err := auth.NewSession(cloud, SilentOptions())
+		return Connection{Session: session, Target: t}, err
+	}
+	if conn, err = open(t); err != nil {
+		return conn, err
+	}
+	if meant := withKnownMeaning(ctx, conn); meant.Request.Scope != nil {
+		return open(meant.Target)
+	}
+	return conn, nil
+}

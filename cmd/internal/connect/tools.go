@@ -1,6 +1,8 @@
 package connect
 
 import (
+	"cmp"
+
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
@@ -12,7 +14,8 @@ import (
 )
 
 // ToolOptions says how to log other tools in. command is what does so, and selected is its cloud's name or "".
-func (c *Connector) ToolOptions(command, selected string) toolenv.Options {
+// person replaces the terminal, unless it is nil.
+func (c *Connector) ToolOptions(command, selected string, person auth.Person) toolenv.Options {
 	opts := toolenv.Options{
 		Keys: keys.Installed(), Profiles: &cache.Store{}, Notify: c.UI.Notify,
 		NoCache: c.Targets.Flags().Setting("cache.auth") != "", HasHelper: c.Flags().Helper != "",
@@ -20,7 +23,9 @@ func (c *Connector) ToolOptions(command, selected string) toolenv.Options {
 	opts.Front = front.Options{
 		Command: command, Report: func(err error) { c.UI.Report(err) },
 		Open: func(cloud *cloudconfig.Cloud) (*auth.Session, error) {
-			return auth.NewSession(cloud, c.SessionOptions(cloud))
+			opts := c.SessionOptions(cloud)
+			opts.Person = cmp.Or(person, opts.Person)
+			return auth.NewSession(cloud, opts)
 		},
 		LoginCommand: func(cloud *cloudconfig.Cloud) string {
 			return c.loginCommand(cloud.Name, cloud.FromEnv, selected == "" || selected == cloud.Name)

@@ -24,11 +24,16 @@ const (
 	SessionFor = "OSC_SESSION_FOR"
 	// Choice is set by `osc use`. It has the place that Cloud stands for, as JSON.
 	Choice = "OSC_CHOICE"
+	// Alias is set by `osc run` if Cloud is only a second name for the selected cloud.
+	Alias = "OSC_ALIAS"
 	// Given is set for Python's hook. It has Python's own OS_CLOUD and file, as JSON.
 	Given = "OSC_GIVEN"
 	// Init is set by `osc init`. It has the variables that named the user's own files, as JSON.
 	Init = "OSC_INIT"
 )
+
+// NoCloud is an OS_CLOUD that no tool can log in to. With none at all, some would take the only cloud, and osc its default.
+const NoCloud = "osc-use-failed"
 
 // PlaceVariables are those that can move a tool to another cloud, user or scope.
 const PlaceVariables = `OS_CLOUD OS_CLIENT_CONFIG_FILE OS_AUTH_URL OS_USERNAME OS_USER_ID OS_APPLICATION_CREDENTIAL_ID

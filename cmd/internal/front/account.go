@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -13,6 +15,7 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/environ"
 )
 
 // maxWrongSecrets bounds the guesses at the user's own secrets, should a cloud's address get out.
@@ -40,6 +43,10 @@ func newAccount() *account {
 func loginOf(session *auth.Session) digest {
 	cloud := session.Cloud()
 	parts := []any{cloud.AuthURL, cloud.TLS, cloud.Timeout, cloud.Cache}
+	for _, path := range FilesOf(cloud) { // a session reads them once
+		data, _ := os.ReadFile(path)
+		parts = append(parts, sha256.Sum256(data))
+	}
 	if local := cloud.Local(); local != nil {
 		parts = append(parts, local.Scope)
 	}
@@ -56,6 +63,21 @@ func loginOf(session *auth.Session) digest {
 		parts = append(parts, cloud.Setting(key).Value)
 	}
 	return sha256.Sum256(fmt.Appendf(nil, "%#v", parts))
+}
+
+// FilesOf returns those that a login to a cloud depends on, other than its configuration.
+func FilesOf(cloud *cloudconfig.Cloud) (paths []string) {
+	for _, setting := range []string{cloud.TLS.CACert, cloud.TLS.Cert, cloud.TLS.Key, cloud.TLS.Bundle} {
+		if setting == "" || cloudconfig.IsPEMText(setting) || cloudconfig.IsKeyText(setting) {
+			continue
+		}
+		paths = append(paths, environ.Absolute(setting))
+		inFolder, _ := os.ReadDir(setting) // cacert may be one
+		for _, file := range inFolder {
+			paths = append(paths, environ.Absolute(filepath.Join(setting, file.Name())))
+		}
+	}
+	return paths
 }
 
 // sessionOr returns the account's session, which is the spare one if it has none.

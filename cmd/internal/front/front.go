@@ -63,6 +63,9 @@ type Front struct {
 
 	selected      *account
 	selectedScope *refresher
+	// selectedBy is the route by which a tool first reached the selected cloud.
+	selectedBy atomic.Pointer[string]
+	twoNames   sync.Once
 
 	mu sync.Mutex
 	// accounts outlast the routes, so that no change of those makes the front forget a refusal.
@@ -131,6 +134,8 @@ func (f *Front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		respond(w, http.StatusMultipleChoices, fmt.Appendf(nil, `{"versions":{"values":[%s]}}`, f.version(c)))
 	case clean == "/v3":
 		respond(w, http.StatusOK, fmt.Appendf(nil, `{"version":%s}`, f.version(c)))
+	case c.Refusal != nil:
+		f.refuse(w, http.StatusUnauthorized, c.Refusal.Error())
 	case clean == "/v3/auth/tokens" && r.Method == http.MethodPost:
 		f.logIn(w, r, clouds, c)
 	case !strings.HasPrefix(clean, "/v3/") || strings.Contains(r.URL.Path, "/.."):

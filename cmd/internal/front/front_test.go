@@ -235,3 +235,47 @@ func TestOnlyOurOwnKindOfAddressIsResumed(t *testing.T) {
 		t.Errorf("it is at %+v", f.Address)
 	}
 }
+
+func TestCodeIsNotSentTwiceAfterAFault(t *testing.T) {
+	r := newRig(t)
+	r.keystone.Set(func(s *standin.Settings) {
+		s.Intercept = func(w http.ResponseWriter, _ *http.Request) bool {
+			w.WriteHeader(http.StatusInternalServerError)
+			return true
+		}
+	})
+	route := r.route("a", "OS_AUTH_TYPE=v3multifactor", "OS_AUTH_METHODS=password,totp")
+	r.opts.Open = func(cloud *cloudconfig.Cloud) (*auth.Session, error) {
+		sameCode := func(context.Context, auth.Field) (string, error) { return "123456", nil }
+		return auth.NewSession(cloud, auth.Options{Plugins: plugins.Builtin(), CacheDir: r.cache, Helper: sameCode})
+	}
+	r.Serve([]Route{route})
+	r.expect("a", call{}, 503, "500")
+	r.expectPasswords(1)
+	r.expect("a", call{}, 503, "not sent twice")
+	r.expectPasswords(1)
+}
+
+func TestNewCodeDoesNotResendARefusedPassword(t *testing.T) {
+	r, sent := newRig(t), 0
+	provider := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		sent++
+		w.Header().Set("Content-Type", "application/json")
+		w.WriteHeader(http.StatusBadRequest)
+		_, _ = io.WriteString(w, `{"error": "invalid_grant"}`)
+	}))
+	defer provider.Close()
+	r.opts.Open = func(cloud *cloudconfig.Cloud) (*auth.Session, error) {
+		newCode := func(_ context.Context, f auth.Field) (string, error) {
+			return map[bool]string{true: fmt.Sprint(r.clock.UnixNano())}[f.OneTime], nil
+		}
+		return auth.NewSession(cloud, auth.Options{Plugins: plugins.Builtin(), CacheDir: r.cache, Helper: newCode})
+	}
+	r.Serve([]Route{r.route("a", "OS_AUTH_TYPE=v3oidcpassword", "OS_IDENTITY_PROVIDER=p", "OS_PROTOCOL=openid", "OS_CLIENT_ID=c", "OS_IDP_OTP_KEY=otp", "OS_ACCESS_TOKEN_ENDPOINT="+provider.URL)})
+	for range 3 {
+		r.expect("a", call{}, 401, "")
+	}
+	if sent != 1 {
+		t.Errorf("the password was sent %d times", sent)
+	}
+}

@@ -62,8 +62,23 @@ func (f *Front) logIn(w http.ResponseWriter, r *http.Request, clouds map[string]
 		return
 	}
 	l.cloud.account.handOut(token, f.now())
+	f.warnOfTwoNames(l)
 	w.Header().Set("X-Subject-Token", token.ID)
 	respond(w, http.StatusCreated, token.Body())
+}
+
+// warnOfTwoNames is for the selected cloud, which may have a second name. A tool that lists the clouds then sees it twice.
+func (f *Front) warnOfTwoNames(l *login) {
+	c := l.cloud
+	if !c.IsSelected || c.IsInVariables || l.identity.uses("osc") || f.selectedBy.CompareAndSwap(nil, &c.Key) || *f.selectedBy.Load() == c.Key {
+		return
+	}
+	f.twoNames.Do(func() {
+		f.opts.Report(&auth.Error{
+			Message: fmt.Sprintf("warning: cloud %s has two names here, and both were used; Ansible's inventory would see each server twice", c.Cloud.Name),
+			Hint:    "make Ansible itself the command of `osc run`",
+		})
+	})
 }
 
 // isNewFailure reports whether a failure differs from one that was reported a moment ago.
@@ -144,8 +159,10 @@ func (f *Front) wantedScope(l *login) *cloudconfig.Scope {
 		return nil
 	}
 	// A domain's id may have been handed off as its name.
-	if id := c.config.Setting("project_domain_id").Value; id != "" && asked.ProjectDomain.Name == id {
-		asked.ProjectDomain = cloudconfig.Ref{ID: id}
+	for _, key := range []string{"project_domain_id", "user_domain_id"} {
+		if id := c.config.Setting(key).Value; id != "" && asked.ProjectDomain.Name == id {
+			asked.ProjectDomain = cloudconfig.Ref{ID: id}
+		}
 	}
 	return &asked
 }
@@ -176,7 +193,7 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 	status, why, command := http.StatusServiceUnavailable, err.Error(), f.opts.LoginCommand(l.cloud.Cloud)
 	switch {
 	case errors.Is(err, auth.ErrNeedsPerson):
-		hint := fmt.Sprintf("run `%s` in another terminal, then try again", command)
+		hint := fmt.Sprintf("run `%s` in a terminal, then try again", command)
 		if l.cloud.Cloud.Cache.Disabled {
 			hint = fmt.Sprintf("the cache is off, so start again with cloud %q selected", l.cloud.Cloud.Name)
 		}

@@ -15,7 +15,7 @@ import (
 func (l *login) findCloud(clouds map[string]*cloud) {
 	addressed, user := l.cloud, l.identity.Password.User
 	for _, key := range []string{user.Domain.ID, user.ID} {
-		if named := clouds[key]; named != nil {
+		if named := clouds[key]; named != nil && named.Refusal == nil {
 			l.cloud, l.hasKey = named, true
 		}
 	}

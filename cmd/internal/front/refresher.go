@@ -45,7 +45,7 @@ func (r *refresher) current(ctx context.Context, tokens source, scope *cloudconf
 	case err != nil:
 		return nil, err
 	case r.first == nil:
-		r.first, r.checked = t, time.Time{} // check at the next login: a service may have refused it
+		r.first = t
 	case !mayChange && (t.User.ID != r.first.User.ID || !t.Has(r.first.Scope())):
 		return nil, errChanged
 	}
@@ -54,28 +54,36 @@ func (r *refresher) current(ctx context.Context, tokens source, scope *cloudconf
 
 var errChanged = &auth.Error{Kind: auth.ErrRefused, Message: "the login is now for another user or scope than this run began with"}
 
+// refresh gives those who waited for it the same failure, so that they do not each wait for a silent server in turn.
 func (r *refresher) refresh(ctx context.Context, tokens source, scope *cloudconfig.Scope) (*auth.Token, error) {
 	due := r.now().Sub(r.checked) >= checkEvery
 	if !due && r.failure != nil && !r.personHasLoggedIn(ctx, tokens, scope) {
 		return nil, r.failure
 	}
 	t, err := tokens.Get(ctx, auth.Request{Scope: scope, Validate: due})
-	if due {
+	if ctx.Err() != nil {
+		return t, err
+	}
+	// The very first token is checked again at the next login, since a service may have refused it.
+	if wasChecked := due && r.first != nil; wasChecked || err != nil {
 		r.checked = r.now()
-		if errors.Is(err, auth.ErrUnavailable) {
-			t, err = tokens.Get(ctx, auth.Request{Scope: scope}) // services may still take the token while Keystone is down
-		}
 	}
-	if ctx.Err() == nil {
-		r.failure = err
+	// Services may still take a cached token while Keystone is down. Without one, asking again would resend the secrets.
+	if errors.Is(err, auth.ErrUnavailable) && nextStep(ctx, tokens, scope) == auth.Reuse {
+		t, err = tokens.Get(ctx, auth.Request{Scope: scope})
 	}
+	r.failure = err
 	return t, err
 }
 
 func (r *refresher) personHasLoggedIn(ctx context.Context, tokens source, scope *cloudconfig.Scope) bool {
-	if !errors.Is(r.failure, auth.ErrNeedsPerson) {
-		return false
-	}
+	return errors.Is(r.failure, auth.ErrNeedsPerson) && nextStep(ctx, tokens, scope) != auth.Login
+}
+
+func nextStep(ctx context.Context, tokens source, scope *cloudconfig.Scope) auth.Step {
 	status, err := tokens.Status(ctx, auth.Request{Scope: scope})
-	return err == nil && status.Next != auth.Login
+	if err != nil {
+		return auth.Login
+	}
+	return status.Next
 }

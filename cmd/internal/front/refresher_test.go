@@ -51,6 +51,7 @@ func TestCachedTokenIsServedWhileKeystoneIsDown(t *testing.T) {
 		}
 		return tokenOf("alice", "alpha"), nil
 	})
+	s.next = auth.Reuse
 	if _, err := r.current(t.Context(), s, nil, false); err != nil {
 		t.Error(err)
 	}
@@ -70,4 +71,25 @@ func TestLastFailureIsRepeatedUntilACheckIsDue(t *testing.T) {
 	try("later", 2)
 	s.next = auth.Reuse
 	try("after a person has logged in", 3)
+}
+
+func TestWaitersShareOneFailureOfASilentServer(t *testing.T) {
+	for _, next := range []auth.Step{auth.Login, auth.Reuse} {
+		s, r := newScript(nil)
+		s.next, r.first = next, nil
+		waits := 0
+		s.answer = func(req auth.Request) (*auth.Token, error) {
+			if next == auth.Reuse && !req.Validate {
+				return tokenOf("alice", "alpha"), nil
+			}
+			waits, s.now = waits+1, s.now.Add(30*time.Second)
+			return nil, auth.ErrUnavailable
+		}
+		for range 5 {
+			_, _ = r.current(t.Context(), s, nil, false)
+		}
+		if waits != 1 {
+			t.Errorf("with %s next, five tools waited %d times", next, waits)
+		}
+	}
 }

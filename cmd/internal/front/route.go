@@ -27,8 +27,10 @@ func (a Address) URL(key string) string { return "http://" + a.Host + "/" + key 
 
 // A Route is one auth_url of a front, and what the tools that call it were given.
 type Route struct {
-	Key   string
-	Cloud *cloudconfig.Cloud
+	Key string
+	// Refusal is set, in place of all below, if its cloud cannot be served.
+	Refusal error
+	Cloud   *cloudconfig.Cloud
 	// Complete is set if Cloud lacks its profile. It returns the whole cloud.
 	Complete func(context.Context) (*cloudconfig.Cloud, error)
 	// IsSelected is true if the route leads to [Options.Selected].

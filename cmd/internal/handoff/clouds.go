@@ -14,7 +14,7 @@ func (m *maker) route(c Cloud, config *cloudconfig.Cloud) front.Route {
 	r := front.Route{Key: m.Front.Key(c.Name, config), Cloud: config, Given: loginAsConfigured(config, m.variables != nil || m.Mode.hasScopeFlags)}
 	if c.Choice != nil { // by name, so that a tool's own project can win; the front goes by the id
 		p := c.Choice.Place
-		r.Given.Scope = cloudconfig.Scope{Project: ref{Name: p.ProjectName}, ProjectDomain: ref{Name: p.ProjectDomain}, Domain: ref{Name: p.DomainName}, System: p.SystemScope != ""}
+		r.Given.Scope = scopeByName(p)
 		r.Key = m.Front.Key(c.Name+"\x00"+p.ProjectID+p.DomainID+p.SystemScope, config)
 	}
 	if c.Complete != nil { // a tool that comes this way has read an entry that may be incomplete
@@ -25,7 +25,7 @@ func (m *maker) route(c Cloud, config *cloudconfig.Cloud) front.Route {
 			r.Secrets = append(r.Secrets, config.Setting(key).Value)
 		}
 	}
-	if m.variables != nil && c.Name != m.Selected.Name {
+	if m.variables != nil && c.Name != m.Selected.Name && c.Name != m.Selected.Alias {
 		r.Beside = &front.Variables{Cloud: m.variables.Cloud, Login: m.variables.Login, Conflict: m.conflict(config)}
 	}
 	return r
@@ -86,7 +86,7 @@ func inSecureAuth(config *cloudconfig.Cloud, key string) bool {
 
 // IsSpoiltBySecureFile reports whether Python would get another login, or none, with secure.yaml laid over the cloud's entry.
 func (c Cloud) IsSpoiltBySecureFile() bool {
-	return slices.ContainsFunc(c.Config.Written(), func(w cloudconfig.Written) bool {
+	return c.Config != nil && slices.ContainsFunc(c.Config.Written(), func(w cloudconfig.Written) bool {
 		isHarmless := w.InAuth && slices.Contains([]string{"password", "username", "user_domain_name"}, w.Key) && w.Value.ShortTag() == "!!str"
 		return w.Secure && !isHarmless
 	})

@@ -94,10 +94,10 @@ func withRegions(regions []regionEntry) *entry {
 }
 
 // topLevel returns other tools' keys from the top of the user's files.
-func topLevel(written []cloudconfig.Written) settings {
+func (m *maker) topLevel(written []cloudconfig.Written) settings {
 	others := settings{}
 	for _, w := range written {
-		if w.Secure || strings.HasPrefix(w.Key, "osc_") || keys.ByName(cloudconfig.CanonicalKey(w.Key)) >= keys.Suspect {
+		if w.Secure || strings.HasPrefix(w.Key, "osc_") || keys.ByName(cloudconfig.CanonicalKey(w.Key)) >= keys.Suspect || m.isInflated(w) {
 			continue
 		}
 		others[w.Key] = withoutSecrets(w.Value)

@@ -41,6 +41,8 @@ type Cloud struct {
 	Complete func(context.Context) (*cloudconfig.Cloud, error)
 	// Choice is set if the cloud stands for one.
 	Choice *choice.Choice
+	// Unserved says why osc cannot log in to it. Config is then nil, or has a made-up address.
+	Unserved error
 	// NeedsFront is true if an osc under this one could not log in to it.
 	NeedsFront bool
 }
@@ -48,7 +50,11 @@ type Cloud struct {
 // Selected is the cloud that the command is to use unless it names another.
 type Selected struct {
 	Cloud
+	// Token is nil if the front is to log in only when the tool asks.
 	Token *auth.Token
+	// Alias is a second name, for a scope that the user's own entry does not have. OS_CLOUD is set to it, so that
+	// a tool which cannot read our file fails. With the first name, Python would go on in the user's own.
+	Alias string
 	// Endpoint is that of [Mode.Service], if there is one.
 	Endpoint auth.Endpoint
 }
@@ -86,13 +92,17 @@ type maker struct {
 // Make returns the hand-off for an input.
 func Make(in Input) Output {
 	m := &maker{Input: in, Output: Output{PEMs: map[string]string{}, Vars: environ.Vars{}}}
-	m.File = File{Generated: in.Behind, Others: topLevel(in.TopLevel), Clouds: map[string]*entry{}}
+	m.File = File{Generated: in.Behind, Others: m.topLevel(in.TopLevel), Clouds: map[string]*entry{}}
 	m.File.Generated.Fronts = map[string]string{}
 	if in.Selected != nil {
 		m.addSelected()
 	}
 	for _, c := range in.Clouds {
-		m.add(c, m.route(c, c.Config))
+		if c.Unserved != nil {
+			m.addUnserved(c)
+		} else {
+			m.add(c, m.route(c, c.Config))
+		}
 	}
 	if p := m.Python; p != nil {
 		p.File = m.File

@@ -186,7 +186,7 @@ func TestKeysLeaveAuthInEachRegion(t *testing.T) {
 }
 
 func TestTopOfSecureFileIsLeftOut(t *testing.T) {
-	others := topLevel([]cloudconfig.Written{{Key: "ansible", Value: text("x")}, {Key: "vendor", Value: text("x"), Secure: true}})
+	others := new(maker).topLevel([]cloudconfig.Written{{Key: "ansible", Value: text("x")}, {Key: "vendor", Value: text("x"), Secure: true}})
 	if names := slices.Collect(maps.Keys(others)); !slices.Equal(names, []string{"ansible"}) {
 		t.Errorf("got %q", names)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/front"
 )
@@ -61,6 +62,28 @@ func loginAsConfigured(cloud *cloudconfig.Cloud, namesOnly bool) front.Login {
 	l.Scope.ProjectDomain = ref{}
 	if l.Scope.Project.Name != "" {
 		l.Scope.ProjectDomain = domain("project_domain")
+	}
+	return l
+}
+
+func scopeByName(p choice.Place) cloudconfig.Scope {
+	return cloudconfig.Scope{Project: ref{Name: p.ProjectName}, ProjectDomain: ref{Name: p.ProjectDomain}, Domain: ref{Name: p.DomainName}, System: p.SystemScope != ""}
+}
+
+// loginForVariables is for a cloud that has not logged in yet. It has only names, since an id would win over
+// a tool's own project. Where the name is unknown it is made up, and the front takes it for the cloud's own scope.
+func loginForVariables(c Cloud) front.Login {
+	l, get := loginAsConfigured(c.Config, true), func(key string) string { return c.Config.Setting(key).Value }
+	switch scope := c.Config.Scope; {
+	case scope.System:
+		l.Scope = cloudconfig.Scope{Domain: ref{Name: "osc:system"}}
+	case c.Choice != nil:
+		l.Scope = scopeByName(c.Choice.Place)
+	case scope.Domain != ref{}:
+		l.Scope = cloudconfig.Scope{Domain: ref{Name: scope.Domain.String()}}
+	default:
+		domain := cmp.Or(get("project_domain_id"), get("project_domain_name"), l.User.Domain.Name)
+		l.Scope = cloudconfig.Scope{Project: ref{Name: cmp.Or(get("project_name"), "osc:project")}, ProjectDomain: ref{Name: domain}}
 	}
 	return l
 }

@@ -24,6 +24,12 @@ const (
 type tool struct {
 	// names are patterns for the program's name.
 	names string
+	// shims are the names that get one after `osc init`, if they are not those patterns. "-" means none.
+	shims string
+	// needsOwnFiles is true if it keeps a copy of its cloud, which must outlast the front.
+	needsOwnFiles bool
+	// readsBlocks is true if its provider blocks are in the folder's .tf files.
+	readsBlocks bool
 	// shape is empty if the program's #! line decides.
 	shape Shape
 	// needsNames is true if ids break it, or win over a project that it is told by name.
@@ -41,10 +47,12 @@ type tool struct {
 // tools has the programs that need something of their own. The first that matches counts.
 var tools = []tool{
 	{names: "openstack", shape: CloudShape, needsNames: true, hasScopeFlags: true},
-	{names: "ansible ansible-playbook* ansible-inventory* ansible-console* ansible-pull*", shape: bothShapes, needsNames: true},
-	{names: "ansible-*", needsNames: true}, // it may be a user's own script
-	{names: "python python[0-9] python[0-9].[0-9]* pypy* py", shape: bothShapes},
-	{names: "terraform tofu terragrunt packer", shape: OpenrcShape, needsNames: true, usesGophercloud: true},
+	{names: "ansible ansible-playbook* ansible-inventory* ansible-console* ansible-pull*", shims: "ansible ansible-playbook ansible-inventory ansible-console ansible-pull", shape: bothShapes, needsNames: true},
+	{names: "ansible-*", shims: "-", needsNames: true}, // it may be a user's own script
+	{names: "python python[0-9] python[0-9].[0-9]* pypy* py", shims: "-", shape: bothShapes},
+	{names: "openshift-install", needsOwnFiles: true},
+	{names: "terraform tofu", shape: OpenrcShape, needsNames: true, usesGophercloud: true, readsBlocks: true},
+	{names: "terragrunt packer", shape: OpenrcShape, needsNames: true, usesGophercloud: true},
 	{names: "nova cinder", shape: OpenrcShape, needsNames: true, refusesDomain: true},
 	{names: "heat", shape: OpenrcShape, needsNames: true},
 	{names: "glance", shape: OpenrcShape, needsNames: true, service: "image", endpointVar: "OS_IMAGE_URL"},
@@ -143,6 +151,8 @@ type Mode struct {
 	listsClouds bool
 	// omitsProject is true if the command's flags ask for a scope that a project would win over.
 	omitsProject bool
+	// isShim is true if the user did not ask for a hand-off, and so must lose nothing by it.
+	isShim bool
 }
 
 // ForAnyTool is the mode of a file that outlasts a command, and so must suit the most limited tool.

@@ -24,7 +24,7 @@ type Source struct {
 	Inherited environ.Vars
 }
 
-// Origin describes a cloud that has a token, or no cloud at all if they are nil.
+// Origin describes a cloud, or none if that is nil. t is nil unless it has logged in.
 func (s Source) Origin(cloud *cloudconfig.Cloud, methods []auth.Method, t *auth.Token) *cloudconfig.Origin {
 	o := s.Config.Origin(s.Selection, s.Keys.IsPlain)
 	if cloud == nil {
@@ -38,7 +38,7 @@ func (s Source) Origin(cloud *cloudconfig.Cloud, methods []auth.Method, t *auth.
 			case f.Identity && f.Secret && strings.HasPrefix(setting.Source, "OS_"):
 				o.Opaque = true
 			// In a list, the name would become part of another method's identity too.
-			case len(methods) == 1 && f.Name == "username" && f.Required && method.Scoping == auth.Rescoped && setting.Value+cloud.Setting("user_id").Value == "":
+			case t != nil && len(methods) == 1 && f.Name == "username" && f.Required && method.Scoping == auth.Rescoped && setting.Value+cloud.Setting("user_id").Value == "":
 				o.Vars["OS_USERNAME"] = t.User.Name // it was typed at a prompt
 			}
 		}
@@ -53,7 +53,7 @@ const usualLeftovers = `OS_CLOUD OS_USERNAME OS_USER_ID OS_USERID OS_PASSWORD OS
 	OS_APPLICATION_CREDENTIAL_ID OS_APPLICATION_CREDENTIAL_NAME OS_APPLICATION_CREDENTIAL_SECRET`
 
 // ownLeftovers are osc's own variables that describe an earlier hand-off.
-var ownLeftovers = []string{environ.Origin, environ.Session, environ.SessionFor, environ.Choice}
+var ownLeftovers = []string{environ.Origin, environ.Session, environ.SessionFor, environ.Choice, environ.Alias}
 
 // competes reports whether a variable with this key may say who logs in, or where a token goes.
 func competes(known keys.Table, key string) bool {
@@ -106,6 +106,16 @@ func (s Source) usersOwn(cloud *cloudconfig.Cloud) environ.Vars {
 // Environ returns a command's whole environment.
 func (s Source) Environ(ours environ.Vars, cloud *cloudconfig.Cloud, mode Mode) environ.Vars {
 	env := maps.Clone(s.Inherited)
+	if mode.keepsVariables(cloud != nil) {
+		maps.DeleteFunc(env, func(name, _ string) bool {
+			key, isOpenStacks := strings.CutPrefix(name, "OS_")
+			key = cloudconfig.CanonicalKey(key)
+			isCredential := key == "auth_type" || s.Keys[key] == keys.Secret
+			return isOpenStacks && isCredential && mode.hasScopeFlags && cloud != nil // `openstack` would prefer it to the entry's
+		})
+		maps.Copy(env, ours)
+		return env
+	}
 	for _, name := range append(s.Leftovers(ours, cloud), environ.ConfigPath) {
 		delete(env, name)
 	}

@@ -12,12 +12,19 @@ import (
 func (m *maker) addSelected() {
 	s, shape := m.Selected, m.Mode.shape
 	route := m.route(s.Cloud, s.Config)
-	route.IsSelected, route.Given = true, loginByName(s.Token)
-	if shape != CloudShape {
-		route.Given, route.IsInVariables = withDomainForScope(route.Given, s.Token), true
-		if m.Mode.ByID() {
-			route.Given = loginByID(s.Token)
-		}
+	route.IsSelected, route.IsInVariables = s.Token != nil, shape != CloudShape
+	switch {
+	case s.Token == nil && route.IsInVariables:
+		route.Given = loginForVariables(s.Cloud)
+	case s.Token == nil:
+	case m.Mode.ByID():
+		route.Given = loginByID(s.Token)
+	case route.IsInVariables:
+		route.Given = withDomainForScope(loginByName(s.Token), s.Token)
+	default:
+		route.Given = loginByName(s.Token)
+	}
+	if route.IsInVariables {
 		m.addVariables(route)
 	}
 	if m.Mode.skipsHook {
@@ -32,10 +39,16 @@ func (m *maker) addSelected() {
 		return
 	}
 	m.add(c, route)
+	if s.Alias != "" && shape != OpenrcShape && !m.Mode.listsClouds {
+		c.Name, route.Key = s.Alias, m.Front.Key(s.Alias, s.Config)
+		m.Routes = append(m.Routes, route)
+		m.File.Clouds[c.Name] = m.entryWithRegions(c, route, m.Mode.hasScopeFlags)
+	}
 	if m.Mode.isForPython {
 		m.Python = &Python{Cloud: c.Name, entry: m.entryForPython(c, route)}
 	} else if shape == CloudShape {
 		m.Vars[environ.Cloud] = c.Name
+		m.Vars.Set(environ.Alias, s.Alias)
 	}
 }
 

@@ -37,6 +37,7 @@ func (m *maker) settingsOf(cloud *cloudconfig.Cloud) settings {
 		case key == "profile" && !m.Mode.usesGophercloud && strings.HasPrefix(cloud.Setting("auth_url").Source, "built-in"):
 			s[key] = w.Value // openstacksdk knows more of that provider than osc does
 		case m.Keys.Knows(key), cloudconfig.IsServiceKey(key), w.InAuth:
+		case m.isInflated(w):
 		case m.Keys.Kind(key) >= keys.Suspect, w.Secure && !slices.Contains(strings.Fields(sdkKeys), key):
 			m.notef("cloud %s: %s is left out, since it may be a secret", cloud.Name, w.Key)
 		default:
@@ -66,6 +67,15 @@ func (m *maker) settingsOf(cloud *cloudconfig.Cloud) settings {
 		s["verify"] = bare("false")
 	}
 	return s
+}
+
+// isInflated also warns, once, that such values are left out.
+func (m *maker) isInflated(w cloudconfig.Written) bool {
+	const warning = "the tools get none of the lists and maps in your files, since their YAML aliases expand too far"
+	if w.Value.Kind == yaml.AliasNode && !slices.Contains(m.Warnings, warning) {
+		m.Warnings = append(m.Warnings, warning)
+	}
+	return w.Value.Kind == yaml.AliasNode
 }
 
 // fileFor turns a TLS setting that is text into a path, since most tools take nothing else.

@@ -23,6 +23,26 @@ _osc_point() {
   [ -z "$3" ] || export OS_CLOUD="$3"
   [ -z "$4" ] || export OSC_SESSION="$4"
   _osc_follow
+  _osc_shims
+}
+
+# Puts the shims first again once PATH has changed. Only then does it start a process.
+_osc_shims() {
+  [ -n "${_osc_file-}" ] && [ "${OSC_SHIMS-} $PATH" != "${_osc_path-}" ] || return 0
+  _osc_path=$(command %PATH% __shims 2>/dev/null) && PATH=$_osc_path
+  _osc_path="${OSC_SHIMS-} $PATH"
+}
+
+# Also notices a tool that has been installed or removed.
+_osc_at_prompt() {
+  local shims="${PATH%%:*}" rest="${PATH#*:}:"
+  case $shims in */shims/????????????????) [ -d "$shims" ] || _osc_path= ;; *) rest= ;; esac
+  while [ -n "$rest" ]; do
+    case $rest in /*) [ ! "${rest%%:*}" -nt "$shims" ] || _osc_path= ;; esac
+    rest=${rest#*:}
+  done
+  _osc_follow
+  _osc_shims
 }
 
 # It starts no process.

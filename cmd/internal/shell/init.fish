@@ -35,6 +35,23 @@ function _osc_point
     set -g _osc_exported $argv[1]
     set -g _osc_file $argv[1]
     _osc_follow
+    _osc_shims
+end
+
+# Puts the shims first again once PATH, or what it holds, has changed. Only then does it start a process.
+function _osc_shims --on-event fish_prompt --on-variable PATH
+    test -n "$_osc_file"; and not set -ql PATH; or return 0
+    test "$_osc_path" != (_osc_describe_path); or return 0
+    if set -l shimmed (command %PATH% __shims 2>/dev/null); and test "$shimmed" != "$PATH"
+        set -gx PATH (string split : -- $shimmed)
+    end
+    set -g _osc_path (_osc_describe_path)
+end
+
+function _osc_describe_path
+    set -l times
+    builtin -q path; and set times (path mtime (string match -- '/*' $PATH) /)
+    echo "$OSC_SHIMS $PATH $times"
 end
 
 # It starts no process.

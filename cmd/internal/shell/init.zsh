@@ -14,7 +14,7 @@ _osc_complete_without_compinit() {
 }
 # At each prompt, since compinit may come later in the start-up file.
 _osc_prompt() {
-  _osc_follow
+  _osc_at_prompt
   (( ! $+functions[compdef] )) || compdef _osc_complete %NAME%
 }
 typeset -gaU precmd_functions chpwd_functions
@@ -22,5 +22,12 @@ precmd_functions+=(_osc_prompt)
 chpwd_functions+=(_osc_follow)
 if [[ -o interactive ]]; then
   compctl -K _osc_complete_without_compinit + -f %NAME%
-  (( $+functions[TRAPDEBUG] )) || trap '_osc_check "$_"' DEBUG
+  # Only this shell can list its traps, and so not into a pipe. Unlike `trap ... DEBUG`, a function leaves $pipestatus alone.
+  () {
+    trap >|$1
+    [[ $(<$1) == *DEBUG* && $(<$1) != *_osc_check* ]] || TRAPDEBUG() {
+      _osc_check
+      (( $#funcstack > 1 )) || _osc_shims # a function may have a PATH of its own
+    }
+  } =(:)
 fi

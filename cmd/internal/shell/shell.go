@@ -42,8 +42,11 @@ func formatOf(shell string) string {
 	return "sh"
 }
 
-// WriteScript prints a shell's functions and hooks. name is what the user calls osc, and program is how to run it.
-func WriteScript(w io.Writer, shell, name, program string) error {
+// A Program is osc: what the user calls it, how they run it, and where it is whatever becomes of PATH.
+type Program struct{ Name, Command, Path string }
+
+// WriteScript prints a shell's functions and hooks.
+func WriteScript(w io.Writer, shell string, p Program) error {
 	script := map[string]string{"bash": common + bash, "zsh": common + zsh, "fish": fish}[shell]
 	var place, onPlace string
 	for variable := range strings.FieldsSeq(environ.PlaceVariables) {
@@ -53,7 +56,8 @@ func WriteScript(w io.Writer, shell, name, program string) error {
 			place += "|${" + variable + "-}"
 		}
 	}
-	_, err := strings.NewReplacer("%NAME%", name, "%PROGRAM%", environ.QuoteFor(formatOf(shell), program), "%PLACE%", place, "%ON_PLACE%", onPlace).WriteString(w, script)
+	quote := func(text string) string { return environ.QuoteFor(formatOf(shell), text) }
+	_, err := strings.NewReplacer("%NAME%", p.Name, "%PROGRAM%", quote(p.Command), "%PATH%", quote(p.Path), "%PLACE%", place, "%ON_PLACE%", onPlace).WriteString(w, script)
 	return err
 }
 

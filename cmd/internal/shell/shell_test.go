@@ -32,7 +32,7 @@ func follow(t *testing.T, named environ.Vars, steps ...step) {
 			var script, want strings.Builder
 			err := errors.Join(
 				os.Mkdir(filepath.Join(home, "site"), 0o700), os.WriteFile(filepath.Join(home, "site", "clouds.yaml"), []byte("clouds:"), 0o600),
-				WriteScript(&script, name, "osc", "false"), WriteState(&script, name, state))
+				WriteScript(&script, name, Program{"osc", "false", "false"}), WriteState(&script, name, state))
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -3,6 +3,7 @@
 package shellenv
 
 import (
+	"context"
 	"encoding/json"
 	"maps"
 	"os"
@@ -12,6 +13,7 @@ import (
 	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/toolenv"
 )
 
 // A Shell is the environment that osc was started in.
@@ -51,6 +53,23 @@ func (s Shell) Choice() (c choice.Choice, ok bool) {
 	}
 	file := s.Env[environ.ConfigFile]
 	return c, agent.Dir(filepath.Dir(file)).ChoiceFile(c) == file
+}
+
+// CloudIsChosen reports whether it was `osc use` that set OS_CLOUD, and not the user.
+func (s Shell) CloudIsChosen() bool {
+	var c choice.Choice
+	return json.Unmarshal([]byte(s.Env[environ.Choice]), &c) == nil && c.Name == s.Env[environ.Cloud]
+}
+
+// IsUnderRun reports whether it has the variables of `osc run`, `exec` or a shim.
+func (s Shell) IsUnderRun() bool {
+	return s.Env[environ.Origin] != "" && s.Env[environ.Session]+s.Env[environ.SessionFor] != "" && !s.ReliesOnAgent()
+}
+
+// RunHasEnded reports whether those variables have outlasted their run.
+func (s Shell) RunHasEnded(ctx context.Context) bool {
+	file := s.Env[environ.ConfigFile]
+	return s.IsUnderRun() && filepath.Base(file) == toolenv.FileName && toolenv.HasEnded(ctx, file)
 }
 
 // Place returns where OS_CLOUD leads. It is the zero Place if that is not set.

@@ -53,6 +53,9 @@ type inputs struct {
 	// storedDefault is called only if nothing else names a cloud.
 	storedDefault func() (*choice.Default, error)
 
+	// isForTool is true if the user's variables are to mean what they would to a tool.
+	isForTool bool
+
 	pickedCloud, pickedBy string
 	pickedScope           *cloudconfig.Scope
 }

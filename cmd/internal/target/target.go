@@ -4,7 +4,6 @@
 package target
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/choice"
+	"github.com/osc/osc/cmd/internal/environ"
 )
 
 // A Source is what chose a cloud or a scope.
@@ -62,9 +62,13 @@ func decide(in inputs) Target {
 			t.cloudBy, place, placeSource = ByDefault, t.stored.Place, choice.Path()
 		}
 	}
-	t.selection.Name, t.name = place.Cloud, cmp.Or(place.Cloud, in.env["OS_CLOUD"])
+	t.selection.Name, t.name = place.Cloud, place.Cloud
+	if given := in.env[environ.Cloud]; t.name == "" && given != in.env[environ.Alias] {
+		t.name = given
+	}
 
-	// The scope. Variables beat only the default: a cloud that is named ignores them, with a warning.
+	// The scope. A cloud that is named ignores variables, with a warning.
+	variablesWin := t.cloudBy == ByDefault || in.isForTool
 	switch {
 	case in.pickedScope != nil:
 		t.scopeBy = ByPick
@@ -75,7 +79,7 @@ func decide(in inputs) Target {
 		t.override(cloudconfig.Setting{Key: "project_name", Value: in.argument.Project, Source: string(ByArgument)})
 	case slices.ContainsFunc(in.flags.Settings, namesScope):
 		t.scopeBy = ByFlag
-	case t.cloudBy == ByDefault && slices.ContainsFunc(scopeVariables(in.env), namesScope):
+	case variablesWin && slices.ContainsFunc(scopeVariables(in.env), namesScope):
 		t.scopeBy = ByVariables
 		t.override(scopeVariables(in.env)...)
 	case place.HasScope():
@@ -91,10 +95,10 @@ func decide(in inputs) Target {
 
 	// The region.
 	switch inVariable := in.env["OS_REGION_NAME"]; {
-	case place.Region == "" || in.flags.Setting("region_name") != "":
-	case t.cloudBy == ByDefault && inVariable != "":
+	case in.flags.Setting("region_name") != "":
+	case in.isForTool && inVariable != "", variablesWin && inVariable != "" && place.Region != "":
 		t.override(cloudconfig.Setting{Key: "region_name", Value: inVariable, Source: "OS_REGION_NAME"})
-	default:
+	case place.Region != "":
 		t.override(cloudconfig.Setting{Key: "region_name", Value: place.Region, Source: placeSource})
 	}
 	return t
@@ -119,6 +123,12 @@ func (t Target) WithPickedScope(scope cloudconfig.Scope, by string) Target {
 // WithArgument returns the target, had the command's arguments named a place.
 func (t Target) WithArgument(a Argument) Target {
 	t.in.argument = a
+	return decide(t.in)
+}
+
+// ForTool returns the target of a tool that lets variables win over the cloud that it names.
+func (t Target) ForTool() Target {
+	t.in.isForTool = true
 	return decide(t.in)
 }
 

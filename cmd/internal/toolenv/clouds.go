@@ -2,6 +2,7 @@ package toolenv
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/osc/osc/cloudconfig"
@@ -9,17 +10,27 @@ import (
 	"github.com/osc/osc/cmd/internal/handoff"
 )
 
-// Clouds resolves every cloud, and waits for no server. One that is broken is left out.
+// maxRegions bounds a hand-off's work, since each region is resolved from the whole list.
+const maxRegions = 100
+
+// Clouds resolves every cloud, and waits for no server.
 func (s *Server) Clouds(config *cloudconfig.Config) []handoff.Cloud {
 	var clouds []handoff.Cloud
 	for _, name := range config.Names() {
-		if c, err := s.Cloud(config, name, s.selection(name)); err != nil {
-			s.tracef("cloud %s is left out: %v", name, err)
-		} else {
-			clouds = append(clouds, c)
+		c, err := s.Cloud(config, name, s.selection(name))
+		if err != nil {
+			c = s.unserved(config, name, err)
 		}
+		clouds = append(clouds, c)
 	}
 	return clouds
+}
+
+func (s *Server) unserved(config *cloudconfig.Config, name string, why error) handoff.Cloud {
+	sel := s.selection(name) // a cloud with no Keystone resolves only with an address
+	sel.Offline, sel.Overrides = true, append(sel.Overrides, cloudconfig.Setting{Key: "auth_url", Value: "https://keystone.invalid"})
+	cloud, _ := config.Cloud(s.ctx, sel)
+	return handoff.Cloud{Name: name, Config: cloud, Unserved: why}
 }
 
 // Chosen resolves a choice to one cloud, or to none if that is gone or broken.
@@ -54,21 +65,24 @@ func (s *Server) Cloud(config *cloudconfig.Config, name string, sel cloudconfig.
 	if err != nil {
 		return handoff.Cloud{}, err
 	}
-	c := s.withRegions(name, cloud, sel, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
+	c, err := s.withRegions(name, cloud, sel, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
 		cloud, _, err := s.resolveOffline(config, sel)
 		return cloud, err
 	})
-	if missing != "" {
+	if err == nil && missing != "" {
 		c.Complete = func(ctx context.Context) (*cloudconfig.Cloud, error) { return s.complete(ctx, config, sel, cloud) }
-		if _, begun := s.fetching.LoadOrStore(missing, true); !begun {
+		if _, begun := s.fetching.LoadOrStore(missing, true); !begun && !s.IsLazy {
 			go c.Complete(s.ctx) //nolint:errcheck // a tool that asks for the cloud tries again, and gets the error
 		}
 	}
-	return c, nil
+	return c, err
 }
 
-func (s *Server) withRegions(name string, cloud *cloudconfig.Cloud, sel cloudconfig.Selection, resolve func(cloudconfig.Selection) (*cloudconfig.Cloud, error)) handoff.Cloud {
+func (s *Server) withRegions(name string, cloud *cloudconfig.Cloud, sel cloudconfig.Selection, resolve func(cloudconfig.Selection) (*cloudconfig.Cloud, error)) (handoff.Cloud, error) {
 	c := handoff.Cloud{Name: name, Config: cloud}
+	if len(cloud.Regions) > maxRegions {
+		return c, &cloudconfig.Error{Message: fmt.Sprintf("cloud %s lists %d regions, and osc gives other tools %d at most", cloud.Name, len(cloud.Regions), maxRegions), Hint: "list only those that you use"}
+	}
 	overrides := slices.Clip(sel.Overrides)
 	for _, region := range cloud.Regions {
 		if region == cloud.Region {
@@ -81,5 +95,5 @@ func (s *Server) withRegions(name string, cloud *cloudconfig.Cloud, sel cloudcon
 			c.OtherRegions = append(c.OtherRegions, inRegion)
 		}
 	}
-	return c
+	return c, nil
 }

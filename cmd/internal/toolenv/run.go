@@ -1,18 +1,24 @@
 package toolenv
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/keys"
 )
@@ -32,9 +38,28 @@ type Run struct {
 	isEnded bool
 }
 
-// StartRun opens a front, and writes the files. named is a cloud that the command is known to ask for, or "".
-func StartRun(ctx context.Context, opts Options, source handoff.Source, mode handoff.Mode, named string) (*Run, error) {
+// A Plan says what one command is given.
+type Plan struct {
+	Source handoff.Source
+	Mode   handoff.Mode
+	// Named is a cloud that the command is known to ask for, or "".
+	Named string
+	// Session is the selected cloud's, or nil if none is. Token, Alias and Choice are as in [handoff.Selected].
+	Session *auth.Session
+	Token   *auth.Token
+	Alias   string
+	Choice  *choice.Choice
+	// Scope replaces the session's own, unless it is nil.
+	Scope *cloudconfig.Scope
+}
+
+// StartRun opens a front, and writes the files.
+func StartRun(ctx context.Context, opts Options, plan Plan) (*Run, error) {
+	source, mode, named := plan.Source, plan.Mode, plan.Named
 	r := &Run{source: source, input: handoff.Input{Mode: mode}}
+	if plan.Token != nil {
+		opts.Front.Selected = &front.Selected{Session: plan.Session, Scope: plan.Scope, Token: plan.Token}
+	}
 	opts.Front.Confined, opts.Front.AnyUser = mode.Reach != handoff.EveryCloud, mode.ByID()
 	dir, folderErr := temporaryFolder(source.Inherited)
 	server, err := Start(ctx, opts, dir, r.republish)
@@ -48,7 +73,7 @@ func StartRun(ctx context.Context, opts Options, source handoff.Source, mode han
 			_, _ = c.Complete(ctx) // the tool gets any error
 		}
 	}
-	if err := r.begin(ctx); err != nil {
+	if err := r.begin(ctx, plan); err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -74,14 +99,17 @@ func (r *Run) Close() {
 	r.server.Close()
 }
 
-func (r *Run) begin(ctx context.Context) error {
+func (r *Run) begin(ctx context.Context, plan Plan) (err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	var cloud *cloudconfig.Cloud
 	origin := r.source.Origin(nil, nil, nil)
-	if s := r.server.Front.Selected; s != nil {
-		cloud = s.Session.Cloud()
-		origin, r.input.Selected = r.source.Origin(cloud, s.Session.Methods(), s.Token), r.selected(ctx)
+	if plan.Session != nil {
+		cloud = plan.Session.Cloud()
+		origin = r.source.Origin(cloud, plan.Session.Methods(), plan.Token)
+		if r.input.Selected, err = r.selected(ctx, plan); err != nil {
+			return err
+		}
 	}
 	origin.EveryCloud, origin.NoCache = r.input.Mode.Reach == handoff.EveryCloud, origin.NoCache || r.server.NoCache
 	r.input.Behind = cloudconfig.Generated{
@@ -118,18 +146,21 @@ func (r *Run) begin(ctx context.Context) error {
 	return nil
 }
 
-func (r *Run) selected(ctx context.Context) *handoff.Selected {
-	session, token := r.server.Front.Selected.Session, r.server.Front.Selected.Token
-	cloud := session.Cloud()
-	s := &handoff.Selected{Token: token}
-	s.Cloud = r.server.withRegions(cmp.Or(r.source.Name, cloud.Name), cloud, r.source.Selection, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
+func (r *Run) selected(ctx context.Context, plan Plan) (s *handoff.Selected, err error) {
+	cloud := plan.Session.Cloud()
+	s = &handoff.Selected{Token: plan.Token, Alias: plan.Alias}
+	s.Cloud, err = r.server.withRegions(cmp.Or(r.source.Name, cloud.Name), cloud, r.source.Selection, func(sel cloudconfig.Selection) (*cloudconfig.Cloud, error) {
 		return r.source.Config.Cloud(ctx, sel)
 	})
-	s.NeedsFront = r.onlyFrontCanLogIn(cloud)
+	s.NeedsFront, s.Choice = r.onlyFrontCanLogIn(cloud), plan.Choice
 	if service := r.input.Mode.Service(); service != "" {
-		s.Endpoint, _ = session.Endpoint(token, service) // the tool reports one that is missing
+		token := cmp.Or(plan.Token, &auth.Token{Project: auth.Owned{ID: cloud.Scope.Project.ID}})
+		if token.Project.ID == "" && strings.Contains(cloud.Service(service).Override, "%(project_id)s") {
+			return nil, &cloudconfig.Error{Message: "the address of " + service + " holds the project's id, which is not known before a login", Hint: "name the project with `osc use`"}
+		}
+		s.Endpoint, _ = plan.Session.Endpoint(token, service) // the tool reports one that is missing
 	}
-	return s
+	return s, err
 }
 
 func (r *Run) path() string { return filepath.Join(r.server.dir, FileName) }
@@ -143,7 +174,7 @@ func (r *Run) publish() (handoff.Output, error) {
 		in.Clouds = slices.DeleteFunc(in.Clouds, func(c handoff.Cloud) bool { return c.Name == in.Selected.Name })
 	}
 	for i, c := range in.Clouds {
-		in.Clouds[i].NeedsFront = r.onlyFrontCanLogIn(c.Config)
+		in.Clouds[i].NeedsFront = c.Unserved == nil && r.onlyFrontCanLogIn(c.Config)
 	}
 	out := r.server.Make(r.source.Config, in)
 	r.server.Serve(r.source.Config, out.Routes)
@@ -175,4 +206,18 @@ func (r *Run) onlyFrontCanLogIn(cloud *cloudconfig.Cloud) bool {
 	}
 	outer, _ := cloud.Front()
 	return outer != ""
+}
+
+// HasEnded reports whether the run that wrote a file is over: the file is gone, or its front no longer listens.
+func HasEnded(ctx context.Context, file string) bool {
+	data, err := os.ReadFile(file)
+	if err != nil {
+		return true
+	}
+	address := regexp.MustCompile(`http://(127\.0\.0\.1:\d+)/[0-9a-f]{32}/v3`).FindSubmatch(data)
+	if address == nil || !bytes.HasPrefix(data, []byte("osc_generated:")) {
+		return false
+	}
+	conn, err := (&net.Dialer{Timeout: time.Second}).DialContext(ctx, "tcp4", string(address[1]))
+	return err != nil || conn.Close() != nil
 }

@@ -26,6 +26,8 @@ type Options struct {
 	Profiles cloudconfig.ProfileStore
 	// NoCache and HasHelper are true under --no-cache and --auth-helper-cmd.
 	NoCache, HasHelper bool
+	// IsLazy is true if nothing may be sent anywhere until a tool asks.
+	IsLazy bool
 	// Trace may be nil.
 	Notify, Trace func(message string)
 }
@@ -89,7 +91,8 @@ func (s *Server) Serve(config *cloudconfig.Config, routes []front.Route) {
 	s.front.Serve(slices.Concat(s.lateRoutes, routes))
 }
 
-// Write replaces a generated file, and writes the TLS files that it names.
+// Write replaces a generated file, and writes the TLS files that it names. It is read-only,
+// so that a script which means to write its own clouds.yaml there fails.
 func Write(path string, out handoff.Output) error {
 	for path, text := range out.PEMs {
 		if err := atomicfile.Write(path, []byte(text)); err != nil {
@@ -100,7 +103,7 @@ func Write(path string, out handoff.Output) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, data)
+	return atomicfile.WriteReadOnly(path, data)
 }
 
 func (s *Server) tracef(format string, args ...any) {

@@ -3,6 +3,7 @@ package configcmd
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,7 @@ import (
 	"github.com/osc/osc/cmd/internal/cached"
 	"github.com/osc/osc/cmd/internal/describe"
 	"github.com/osc/osc/cmd/internal/doctor"
+	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/target"
 	"github.com/osc/osc/cmd/internal/ui"
@@ -66,6 +68,12 @@ func (g *Group) examine(ctx context.Context) doctor.Report {
 		report.Add("agent", doctor.Warn, agent.Problem, agent.Fix)
 	default:
 		report.Add("agent", doctor.OK, "it serves this shell's tools", "")
+	}
+	if g.Shell.RunHasEnded(ctx) {
+		report.Add("run", doctor.Fail, fmt.Sprintf("this shell's variables are from an `%s run` that has ended, so its tools cannot log in", g.UI.Name), "open a new terminal")
+	}
+	if _, isInit := g.Shell.NamedAtInit(); isInit {
+		report.Shims(g.Shell.Env, handoff.Shimmed())
 	}
 	report.Keyring(ctx, policy.Encrypt)
 	return report

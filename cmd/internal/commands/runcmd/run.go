@@ -2,16 +2,17 @@ package runcmd
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/child"
 	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/commands/eachproject"
 	"github.com/osc/osc/cmd/internal/connect"
 	"github.com/osc/osc/cmd/internal/environ"
-	"github.com/osc/osc/cmd/internal/front"
 	"github.com/osc/osc/cmd/internal/handoff"
 	"github.com/osc/osc/cmd/internal/target"
 	"github.com/osc/osc/cmd/internal/toolenv"
@@ -120,14 +121,26 @@ func (g *Group) logIn(ctx context.Context, t target.Target) (login, error) {
 
 // start opens a front for a login, and writes the files of a hand-off.
 func (g *Group) start(cmd *cobra.Command, l login, mode handoff.Mode, named string) (*toolenv.Run, error) {
-	selected, _ := l.Target.Selected()
-	opts, source := g.Clouds.ToolOptions(cmd.CommandPath(), selected), g.Clouds.Source(l.Target)
+	ctx := cmd.Context()
+	plan := toolenv.Plan{Source: g.Clouds.Source(l.Target), Mode: mode, Named: named, Session: l.Session, Scope: l.Request.Scope, Token: l.token}
 	if l.token != nil {
-		namer := target.NamerFor(cmd.Context(), source.Config, l.Cloud())
-		opts.Front.Selected = &front.Selected{Session: l.Session, Scope: l.Request.Scope, Token: l.token}
-		source.PromptName = namer.ForPrompt(namer.Scope(l.token), l.token)
+		namer := target.NamerFor(ctx, l.Target.Config(), l.Cloud())
+		plan.Source.PromptName = namer.ForPrompt(namer.Scope(l.token), l.token)
+		if plan.Source.Name == "" && l.leavesOwnScope(ctx) && !slices.Contains(l.Target.Config().Names(), plan.Source.PromptName) {
+			plan.Alias = plan.Source.PromptName
+		}
 	}
-	return toolenv.StartRun(cmd.Context(), opts, source, mode, named)
+	selected, _ := l.Target.Selected()
+	return toolenv.StartRun(ctx, g.Clouds.ToolOptions(cmd.CommandPath(), selected, nil), plan)
+}
+
+// leavesOwnScope reports whether the cloud's name would lead elsewhere in the user's own files.
+func (l login) leavesOwnScope(ctx context.Context) bool {
+	own, err := target.Configured(ctx, l.Target.Config(), l.Cloud().Name)
+	if err != nil || l.Cloud().FromEnv || own.Scope == l.Scope() {
+		return false
+	}
+	return own.Scope == cloudconfig.Scope{} || !l.token.Has(own.Scope)
 }
 
 // runChild runs a command, or a shell, beside a front.

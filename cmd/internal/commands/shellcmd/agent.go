@@ -114,8 +114,8 @@ func (g *Group) AgentServeCommand() *cobra.Command {
 			}
 			// Its variables name the helper by its whole path, so the flag is left out.
 			clouds := connect.Connector{UI: g.UI, Targets: g.Targets, Env: launch.Environ(), Flags: func() connect.Flags { return connect.Flags{} }}
-			opts := clouds.ToolOptions(g.UI.Name+" agent", "")
-			opts.Trace = g.UI.Notify
+			opts := clouds.ToolOptions(g.UI.Name+" agent", "", nil)
+			opts.Trace, g.UI.Stderr = g.UI.Notify, dir.Bounded(g.UI.Stderr)
 			opts.Front.Report = func(err error) { g.UI.Notify(err.Error()) }
 			return dir.Serve(cmd.Context(), opts, launch)
 		}),

@@ -1,9 +1,12 @@
 package shellcmd
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -11,15 +14,18 @@ import (
 	"github.com/osc/osc/cmd/internal/agent"
 	"github.com/osc/osc/cmd/internal/agentlink"
 	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/shell"
+	"github.com/osc/osc/cmd/internal/shim"
 	"github.com/osc/osc/cmd/internal/ui"
 )
 
 func (g *Group) InitCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "init SHELL", Short: "Set up bash, zsh or fish, so that every tool logs in through osc", Args: cobra.ExactArgs(1), ValidArgs: shell.Names,
-		Long: "Prints code for your shell's start-up file. It starts the agent, loads completion, and makes `osc use` " +
-			"apply to that shell's tools. If the agent cannot start, it says why and leaves the tools alone.",
+		Long: "Prints code for your shell's start-up file. It starts the agent, loads completion, puts shims for the known tools first on PATH " +
+			"(OSC_SHIMS=off leaves them out), and makes `osc use` apply to that shell's tools. If the agent cannot start, it says why and leaves the tools alone.",
 		Example: `  eval "$(osc init bash)"
   osc init fish | source`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -33,7 +39,8 @@ func (g *Group) InitCommand() *cobra.Command {
 			if strings.Contains(program, "/") {
 				program = environ.Absolute(program)
 			}
-			if err := shell.WriteScript(g.UI.Stdout, args[0], g.UI.Name, program); err != nil {
+			self, _ := os.Executable() // without it there are no shims
+			if err := shell.WriteScript(g.UI.Stdout, args[0], shell.Program{Name: g.UI.Name, Command: program, Path: self}); err != nil {
 				return err
 			}
 			ctx, cancel := agentlink.Briefly(cmd.Context())
@@ -52,22 +59,38 @@ func (g *Group) InitCommand() *cobra.Command {
 
 // initialState starts the agent. It returns nil in the shell of `osc run` or `exec`, whose tools are served already.
 func (g *Group) initialState(ctx context.Context) (*shell.State, error) {
-	env := g.Shell.Env
-	if env[environ.Origin] != "" && env[environ.Session]+env[environ.SessionFor] != "" && !g.Shell.ReliesOnAgent() {
+	env, hasOutlivedRun := g.Shell.Env, g.Shell.RunHasEnded(ctx)
+	if g.Shell.IsUnderRun() && !hasOutlivedRun {
 		return nil, nil
 	}
 	dir, status, err := g.Agent.Start(ctx)
 	if err != nil {
 		return nil, err
 	}
+	if status.Problem != "" {
+		g.UI.Notifyf("warning: this shell's tools do not get your latest clouds: %s", status.Problem)
+	}
 	state := g.stateFor(dir, status)
-	// A shell that is started inside another stays in that one's project.
-	if env[environ.Cloud] != "" && env[environ.Session]+env[environ.SessionFor] != "" && dir.Has(env[environ.ConfigFile]) {
-		for _, name := range []string{environ.ConfigFile, environ.Cloud, environ.Session, environ.SessionFor, environ.Choice} {
-			state.Vars.Set(name, env[name])
+	switch {
+	case hasOutlivedRun:
+		g.UI.Notifyf("warning: this shell came from an `%s run` that has ended, so its tools have no project; `%[1]s use` chooses one", g.UI.Name)
+		var handedOff []string
+		if config, err := g.Targets.Config(); err == nil {
+			handedOff = config.HandedOff()
+		}
+		state.Unset = handoff.LoginVariables(keys.Installed(), env, state.Vars, append(handedOff, environ.Given)...)
+	case g.Shell.ReliesOnAgent() && env[environ.Cloud] != "" && env[environ.Session]+env[environ.SessionFor] != "":
+		// A shell that is started inside another stays in that one's project, on any machine.
+		state.Vars[environ.Cloud] = env[environ.Cloud]
+		if chosen, ok := g.Shell.Choice(); ok && g.Shell.CloudIsChosen() {
+			state.Vars[environ.ConfigFile] = dir.ChoiceFile(chosen)
+			state.Vars.NameForPrompt(strings.Split(env[environ.SessionFor], "|")[0])
+			_, err = dir.AddChoice(ctx, chosen)
+		} else if dir.Has(env[environ.ConfigFile]) {
+			state.Vars[environ.ConfigFile] = env[environ.ConfigFile]
 		}
 	}
-	return &state, nil
+	return &state, err
 }
 
 // stateFor points a shell's tools at the agent, and chooses no cloud.
@@ -76,4 +99,16 @@ func (g *Group) stateFor(dir agent.Dir, status *agent.Status) shell.State {
 	named, _ := json.Marshal(status.Named) // strings cannot fail
 	vars[environ.Init] = string(named)
 	return shell.State{Vars: vars, Named: status.Named}
+}
+
+// PrintPath makes the shims for this shell, and prints the PATH that has them.
+func (g *Group) PrintPath() (err error) {
+	path := shim.Without(g.Shell.Env["PATH"])
+	if g.Shell.Env[shim.Setting] != "off" {
+		path, err = shim.Update(path, handoff.Shimmed())
+	}
+	if err != nil || path == "" {
+		return cmp.Or(err, errors.New("PATH is empty"))
+	}
+	return g.UI.Println(path)
 }

@@ -36,18 +36,17 @@ func (g *Group) stateIn(ctx context.Context, s selection) (shell.State, error) {
 	}
 	state := g.stateFor(dir, status)
 	vars, forPrompt := state.Vars, environ.PromptSafe(cloud.Name) // with no project, since an edit of the file could change that
-	vars[environ.Cloud] = cloud.Name
+	chosen := choice.Choice{Name: cloud.Name, Place: s.place}
 	if s.token != nil {
-		var chosen choice.Choice
 		if chosen, forPrompt, err = g.named(ctx, s); err == nil {
 			_, err = dir.AddChoice(ctx, chosen)
 		}
 		if err != nil {
 			return shell.State{}, err
 		}
-		data, _ := json.Marshal(chosen) // strings cannot fail
-		vars[environ.Cloud], vars[environ.ConfigFile], vars[environ.Choice] = chosen.Name, dir.ChoiceFile(chosen), string(data)
 	}
+	data, _ := json.Marshal(chosen) // strings cannot fail
+	vars[environ.Cloud], vars[environ.ConfigFile], vars[environ.Choice] = chosen.Name, dir.ChoiceFile(chosen), string(data)
 	vars.NameForPrompt(forPrompt)
 	if g.Shell.Env["OS_AUTH_URL"] == "" {
 		cloud = nil // with no openrc, a region or an interface is the user's own wish, and stays
@@ -91,9 +90,9 @@ func isAnotherProjectsName(ctx context.Context, s selection, scope string) bool 
 	return slices.ContainsFunc(list, func(p projects.Project) bool { return p.Name == scope })
 }
 
-// noLogin is the state in which no tool can log in. Without OS_CLOUD, some would take the only cloud, and osc its default.
+// noLogin is the state in which no tool can log in.
 func (g *Group) noLogin() shell.State {
-	vars := environ.Vars{environ.Cloud: "osc-use-failed"}
+	vars := environ.Vars{environ.Cloud: environ.NoCloud}
 	return shell.State{Vars: vars, Unset: handoff.LoginVariables(keys.Installed(), g.Shell.Env, vars)}
 }
 
