@@ -42,7 +42,7 @@ bench:
 	OSC_LAB_SETTINGS=stock testdata/lab/with-lab sh -c 'testdata/lab/with-keyring build/bench/bench build/bench "$$OSC_LAB"'
 
 fuzz:
-	set -e; for package in ./cloudconfig ./cache ./cmd/internal/openrc ./plugins/internal/saml ./plugins/internal/websso ./plugins/internal/external; do \
+	set -e; for package in ./cloudconfig ./cache ./cmd/internal/openrc ./cmd/internal/cloudsfile ./plugins/internal/saml ./plugins/internal/websso ./plugins/internal/external; do \
 		go test -run '^$$' -fuzz . -fuzztime $(FUZZTIME) $$package; done
 
 docs:

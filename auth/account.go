@@ -6,6 +6,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/osc/osc/auth/internal/tokenstore"
@@ -23,6 +24,9 @@ type account struct {
 	// found is what an [Identifier] returned, and notFound is its error.
 	found    Values
 	notFound error
+
+	// held has the lasting secrets that were typed and accepted, by field.
+	held sync.Map
 
 	// identifying guards the fields below, which are set once.
 	identifying tokenstore.Mutex
@@ -73,7 +77,7 @@ func (a *account) identify(ctx context.Context) error {
 		return in.orNotApplicable(err)
 	}
 	a.who = in.values
-	if in.typed["username"] && a.who["user_domain_id"]+a.who["user_domain_name"] == "" &&
+	if in.wasTyped("username") && a.who["user_domain_id"]+a.who["user_domain_name"] == "" &&
 		slices.ContainsFunc(fields, func(f Field) bool { return f.Name == "user_domain_id" }) {
 		a.who["user_domain_id"] = "default" // as for a configured name
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/osc/osc/auth/internal/keystone"
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/internal/redact"
 )
 
 // An Attempt is one run of a plugin: its values, and the ways to Keystone and
@@ -69,7 +70,7 @@ func (a *Attempt) Receive(client *http.Client, req *http.Request, credential str
 
 // Notify tells the person something.
 func (a *Attempt) Notify(message string) {
-	a.inputs.notifyf("%s", keystone.Redact(message, a.inputs.secrets...))
+	a.inputs.notifyf("%s", redact.Text(message, a.inputs.secrets...))
 }
 
 // Person returns whoever can visit a sign-in page, or [ErrNeedsPerson]. Call
@@ -179,10 +180,11 @@ func (a *Attempt) callPlugin(ctx context.Context) (*Token, error) {
 		return nil, err
 	}
 	// A typed code is the likelier to be wrong, and a person is watching.
-	hasTypedCode := slices.ContainsFunc(in.method.Fields, func(f Field) bool { return f.OneTime && in.typed[f.Name] })
+	hasTypedCode := slices.ContainsFunc(in.method.Fields, func(f Field) bool { return f.OneTime && in.wasTyped(f.Name) })
 	t, err := in.plugin.Login(ctx, a)
 	if known, ok := errors.AsType[*Error](err); ok && errors.Is(err, ErrRefused) && !a.proved {
 		known.Hint = cmp.Or(in.suspicion(in.method.Fields), known.Hint)
+		known.Message += in.disown(in.method.Fields)
 	}
 	if errors.Is(err, ErrRefused) && len(secrets) > 1 && !a.proved && !a.metPerson && !hasTypedCode {
 		in.throttle.Refuse(secrets, heldBackError(a.masked(err)))
@@ -211,12 +213,12 @@ func (a *Attempt) record(reply *keystone.Token, err error) (*Token, error) {
 
 // masked hides this attempt's secrets in an error from a plugin.
 func (a *Attempt) masked(err error) error {
-	hidden := keystone.Redact(err.Error(), a.inputs.secrets...)
+	hidden := redact.Text(err.Error(), a.inputs.secrets...)
 	switch known, isKnown := errors.AsType[*Error](err); {
 	case isKnown && known.masked:
 		return err
 	case isKnown:
-		return &Error{Kind: known.Kind, Message: keystone.Shorten(hidden), Hint: keystone.Redact(known.Hint, a.inputs.secrets...)}
+		return &Error{Kind: known.Kind, Message: keystone.Shorten(hidden), Hint: redact.Text(known.Hint, a.inputs.secrets...)}
 	case hidden != err.Error():
 		return errors.New(hidden)
 	}

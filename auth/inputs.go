@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"slices"
 	"strings"
 	"time"
 
@@ -20,8 +19,12 @@ type inputs struct {
 	values Values
 	// secrets are hidden if a server or a plugin echoes them.
 	secrets []string
-	// searched are the fields that the helper and the keyring were asked for. typed are those that the person typed.
-	searched, typed map[string]bool
+	// searched are the fields that were looked for outside the configuration.
+	searched map[string]bool
+	// sources say where each value that is not configured came from.
+	sources map[string]source
+	// asksAnew is true if what was typed earlier in the session is not to be used.
+	asksAnew bool
 	// suspects say what looks wrong in the values, by field.
 	suspects map[string]*cloudconfig.Error
 	// seededAt has, for each code that was computed from a seed, how far the clock was put ahead.
@@ -31,7 +34,7 @@ type inputs struct {
 }
 
 func newInputs(a *account) *inputs {
-	in := &inputs{account: a, person: a.opts.Person, suspects: map[string]*cloudconfig.Error{}, seededAt: map[string]time.Duration{}, values: Values{}, searched: map[string]bool{}, typed: map[string]bool{}}
+	in := &inputs{account: a, person: a.opts.Person, suspects: map[string]*cloudconfig.Error{}, seededAt: map[string]time.Duration{}, values: Values{}, searched: map[string]bool{}, sources: map[string]source{}}
 	maps.Copy(in.values, a.who)
 	for _, f := range a.method.Fields {
 		if f.Secret && f.Identity {
@@ -66,7 +69,7 @@ func (in *inputs) forgetForRetry(f Field) bool {
 	ahead, seeded := in.seededAt[f.Name]
 	if seeded && (in.keystone.ClockAhead()-ahead).Abs() > 5*time.Second {
 		delete(in.searched, f.Name)
-	} else if !f.Secret || !in.typed[f.Name] {
+	} else if !f.Secret || !in.wasTyped(f.Name) {
 		return false
 	}
 	delete(in.values, f.Name)
@@ -116,9 +119,15 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 		return "", nil
 	}
 	in.searched[f.Name] = true
+	if value, ok := in.held.Load(f.Name); ok && !in.asksAnew {
+		return in.from(earlierPrompt, f, value.(string)), nil
+	}
+	if value := in.memory().Get(in.identity).Values[f.Name]; value != "" {
+		return in.from(rememberedLogin, f, value), nil
+	}
 	if helper := in.opts.Helper; helper != nil {
 		if value, err := helper(ctx, f); value != "" || err != nil {
-			return in.noteSuspect("the auth helper", f, value), err
+			return in.from(authHelper, f, value), err
 		}
 	}
 	switch {
@@ -127,30 +136,7 @@ func (in *inputs) find(ctx context.Context, f Field) (string, error) {
 	case f.OneTime || f.Identity:
 		return "", nil
 	}
-	return in.noteSuspect("the keyring", f, in.keyringSecret(ctx, in.keyringAccount(f.Name))), ctx.Err()
-}
-
-// noteSuspect notes anything odd in a value that is not configured, and returns the value.
-func (in *inputs) noteSuspect(source string, f Field, value string) string {
-	if value != "" {
-		in.suspects[f.Name] = cloudconfig.Setting{Key: f.Name, Value: cloudconfig.Clean(f.Name, value), Source: source}.Suspect()
-	}
-	return value
-}
-
-// suspicion names what looks wrong in the values of fields, or returns "".
-func (in *inputs) suspicion(fields []Field) string {
-	var found []string
-	for _, f := range fields {
-		suspect, isOwn := in.suspects[f.Name]
-		if !isOwn && in.configured(f.Name) != "" && !f.needless(in.configured) {
-			suspect = in.cloud.Setting(f.Name).Suspect()
-		}
-		if suspect != nil && !slices.Contains(found, suspect.Error()+"; "+suspect.Hint) {
-			found = append(found, suspect.Error()+"; "+suspect.Hint)
-		}
-	}
-	return strings.Join(found, ". ")
+	return in.from(systemKeyring, f, in.keyringSecret(ctx, in.keyringAccount(f.Name))), ctx.Err()
 }
 
 func (in *inputs) generate(ctx context.Context, f Field) (string, error) {
@@ -178,9 +164,8 @@ func (in *inputs) ask(ctx context.Context, f Field, mayAsk bool) (string, error)
 	if !mayAsk || !in.hasPerson() {
 		return "", errorf(ErrNeedsPerson, "cloud %q needs %s", in.cloud.Name, strings.TrimSuffix(f.Name+" for "+nameIn(in.values), " for "))
 	}
-	in.typed[f.Name] = true
 	answer, err := in.person.Ask(ctx, Question{Field: f, Cloud: in.cloud.Name, User: nameIn(in.values)})
-	return in.noteSuspect("the prompt", f, answer), err
+	return in.from(prompt, f, answer), err
 }
 
 // orNotApplicable lets the next method try when this one lacks something and has sent nothing.
@@ -199,7 +184,7 @@ func (in *inputs) spend(fields []Field, outcome error) {
 		if !f.OneTime || in.values[f.Name] == "" {
 			continue
 		}
-		if hasFailed := isRefused || errors.Is(outcome, ErrUnavailable); hasFailed && !in.typed[f.Name] {
+		if hasFailed := isRefused || errors.Is(outcome, ErrUnavailable); hasFailed && !in.wasTyped(f.Name) {
 			kind := ErrUnavailable
 			if isRefused {
 				kind = ErrRefused

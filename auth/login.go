@@ -60,7 +60,8 @@ func (l login) runNow(ctx context.Context, person Person) (*Token, error) {
 
 func (l login) runPlugin(ctx context.Context, person Person) (*Token, error) {
 	attempt := newAttempt(l.account, l.scope)
-	attempt.inputs.person, attempt.renew = person, l.req.Renew
+	attempt.inputs.person, attempt.inputs.asksAnew = person, l.req.Renew && person != nil && person.Present()
+	attempt.renew = l.req.Renew
 	t, err := attempt.run(ctx)
 	if err == nil && !owns(l.account, t) {
 		_ = l.keystone.Revoke(ctx, t.ID, "") // nobody else has seen it
@@ -74,6 +75,8 @@ func (l login) runPlugin(ctx context.Context, person Person) (*Token, error) {
 		return nil, err
 	}
 	l.tracef("login: %s as %s, giving token %s", l.method.Name, t.userName(), t)
+	attempt.inputs.holdTyped()
+	warnOfPasswordExpiry(l.account, t)
 	replaceGrant(ctx, l, heldGrant{attempt.grant, t.User})
 	l.keep(t)
 	return t, nil

@@ -26,12 +26,13 @@ type logout struct {
 
 func logOut(ctx context.Context, a *account, farewell *Farewell) error {
 	l := &logout{account: a, farewell: farewell, seen: map[string]bool{}}
+	forgotten := a.forgetSecrets() // first, so that no new login follows from them
 	for _, store := range a.stores() {
 		if err := l.empty(ctx, store); err != nil {
 			return a.explained(err)
 		}
 	}
-	return cmp.Or(l.failure, l.grantFailure, logOutOfPlugin(ctx, a))
+	return cmp.Or(l.failure, l.grantFailure, forgotten, logOutOfPlugin(ctx, a))
 }
 
 // empty revokes a store's tokens, and then those that rescopes have added

@@ -22,6 +22,7 @@ type Options struct {
 	// the keyring. It returns "" if it has no value.
 	Helper func(ctx context.Context, field Field) (string, error)
 	// Person is asked last. Without one, such a login fails with [ErrNeedsPerson].
+	// The session keeps a typed password in memory, until a logout or a refusal.
 	Person Person
 	// Notify receives warnings and progress; Trace, each step and request.
 	// Neither is given a secret, but both may be given a server's text.

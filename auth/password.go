@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/osc/osc/auth/internal/keyring"
@@ -24,6 +25,9 @@ func changePassword(ctx context.Context, a *account, old, next string) (inKeyrin
 	defer time.Sleep(time.Second)
 	if _, err := a.purge("revoked", func(*cache.Entry) bool { return true }); err != nil {
 		a.warnOfCache(err)
+	}
+	if err := a.forgetSecrets(); err != nil {
+		a.warnf("%v", err)
 	}
 	if a.keyringSecret(ctx, a.keyringAccount("password")) == "" {
 		return false, nil
@@ -46,7 +50,7 @@ func findUserID(ctx context.Context, a *account, old string) (string, error) {
 	if !ok {
 		return "", &cloudconfig.Error{Message: "the password method is not among the plugins"}
 	}
-	p.values["password"], p.secrets = p.noteSuspect("what was given", Field{Name: "password"}, old), []string{old}
+	p.values["password"], p.secrets = p.from(prompt, Field{Name: "password"}, old), []string{old}
 	factors := []factor{password}
 	t, err := attempt.post(ctx, keystone.Login{Identity: p.identityOf(factors), Resend: keystone.ResendIfUnjudged})
 	receipt, isReceipt := errors.AsType[*keystone.Receipt](err)
@@ -62,4 +66,13 @@ func findUserID(ctx context.Context, a *account, old string) (string, error) {
 		return "", p.refusal(wire, factors)
 	}
 	return "", err
+}
+
+// passwordNotice is how long before a password's end its user is warned.
+const passwordNotice = 7 * 24 * time.Hour
+
+func warnOfPasswordExpiry(a *account, t *Token) {
+	if ends, ok := keystone.PasswordExpiry(t.body); ok && slices.Contains(t.Methods, "password") && ends.Sub(a.now()) < passwordNotice {
+		a.warnf("the password of %s expires on %s; `osc auth password` sets a new one", a.title(), ends.Local().Format("2006-01-02 15:04 MST"))
+	}
 }

@@ -132,6 +132,9 @@ type Seed struct {
 	GenerateAt func(seed string, at time.Time) (string, error)
 }
 
+// isLasting reports whether the field is a secret that serves more than one login.
+func (f Field) isLasting() bool { return f.Secret && !f.OneTime && !f.Identity }
+
 func (f Field) needless(lookup func(key string) string) bool {
 	return f.OnlyWith != "" && lookup(f.OnlyWith) == "" || slices.ContainsFunc(f.Unless, func(key string) bool { return lookup(key) != "" })
 }

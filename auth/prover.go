@@ -14,6 +14,9 @@ import (
 
 const maxTyped = 3
 
+// errNotSent joins an earlier refusal, when that is given in place of a request.
+var errNotSent = errors.New("the secret is not sent again until it changes")
+
 // A factor is a plugin that can join a request.
 type factor struct {
 	Factor
@@ -46,10 +49,8 @@ func (p *prover) send(ctx context.Context, login keystone.Login, secrets []strin
 		return nil, err
 	}
 	t, err := p.post(ctx, login)
-	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) && !errors.Is(err, keystone.ErrReceiptExpired) {
-		held := *wire
-		held.Reason = cmp.Or(wire.Reason, "the secret was refused") + ", and is not sent again until it changes"
-		p.throttle.Refuse(secrets, &held)
+	if errors.Is(err, ErrRefused) && !errors.Is(err, keystone.ErrReceiptExpired) {
+		p.throttle.Refuse(secrets, fmt.Errorf("%w, so %w", err, errNotSent))
 	}
 	return t, err
 }
@@ -65,7 +66,7 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 		retypedAlike := maps.Equal(p.values, refusedValues)
 		refusedValues = maps.Clone(p.values)
 		secrets := p.lastingSecrets(fields)
-		if slices.ContainsFunc(fields, func(f Field) bool { return f.OneTime && p.typed[f.Name] }) {
+		if slices.ContainsFunc(fields, func(f Field) bool { return f.OneTime && p.wasTyped(f.Name) }) {
 			secrets = nil // the code is the likelier to be wrong, and a person is watching
 		}
 		t, err := p.send(ctx, keystone.Login{Identity: p.identityOf(factors), Receipt: p.receipt.ID, Resend: resendFor(fields)}, secrets)
@@ -91,7 +92,11 @@ func (p *prover) prove(ctx context.Context, factors []factor) (*Token, error) {
 			p.throttle.Refuse(secrets, nil) // which of them was wrong is still to be seen
 		}
 		factors, heldBack = again, append(heldBack, others...)
-		p.notifyf("%s refused that; try again (%d of %d)", p.keystone.Host(), try+1, maxTyped)
+		outcome := p.keystone.Host() + " refused that"
+		if errors.Is(err, errNotSent) {
+			outcome = "that is the same as before, so it was not sent"
+		}
+		p.notifyf("%s; try again (%d of %d)", outcome, try+1, maxTyped)
 		if suspicion := p.suspicion(fields); suspicion != "" {
 			p.notifyf("hint: %s", suspicion)
 		}
@@ -104,7 +109,11 @@ func (p *prover) afterFailure(ctx context.Context, err error, sent []factor) (*T
 		return p.answer(ctx, receipt)
 	}
 	if wire, ok := errors.AsType[*keystone.Error](err); ok && errors.Is(err, ErrRefused) && !errors.Is(err, keystone.ErrReceiptExpired) {
-		return nil, p.refusal(wire, sent)
+		refusal := p.refusal(wire, sent)
+		if errors.Is(err, errNotSent) {
+			refusal.Message += "; " + errNotSent.Error()
+		}
+		return nil, refusal
 	}
 	return nil, err
 }
@@ -202,7 +211,7 @@ func (p *prover) identityOf(factors []factor) any {
 }
 
 // refusal explains a refused login.
-func (p *prover) refusal(wire *keystone.Error, sent []factor) error {
+func (p *prover) refusal(wire *keystone.Error, sent []factor) *Error {
 	err := errorf(ErrRefused, "login refused for %s", p.title())
 	var secrets []string
 	for _, f := range fieldsOf(sent) {
@@ -216,6 +225,7 @@ func (p *prover) refusal(wire *keystone.Error, sent []factor) error {
 	case len(secrets) > 0:
 		err.Message += ": wrong " + strings.Join(secrets, " or ") + ", or the account is unknown, locked or disabled"
 	}
+	err.Message += p.disown(fieldsOf(sent))
 	if wire.ExpiredUser() != "" {
 		return err.withHint("`osc auth password` sets a new one")
 	}

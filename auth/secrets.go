@@ -82,7 +82,7 @@ func findSecret(accounts []*account, name string) (*Secret, error) {
 				if seed != nil {
 					f = Field{Name: seed.Name, Secret: true}
 				}
-				if !f.Secret || f.OneTime || f.Identity || slices.Contains(unknown.Choices, f.Name) {
+				if !f.isLasting() || slices.Contains(unknown.Choices, f.Name) {
 					continue
 				}
 				if f.Name == name {

@@ -118,7 +118,7 @@ func TestAddSaysWhatBecomesOfASecret(t *testing.T) {
 	u := emptyHome(t, lab(t))
 	vars, _ := variablesOf(t, u.clouds, "oidc-password", "")
 	u.with(vars...).osc("config add new --from-env").
-		ok("the password was not stored, so the next login asks for it", "the client secret was not stored, so the next login goes without it; `osc --os-cloud new secret set client_secret`")
+		ok("the password was not stored, so the next login asks for it", "the client secret was not stored, so the next login goes without it; to store it, run this again with --replace, and --keyring or --secure-yaml")
 	u.with("OS_AUTH_URL="+u.url, "OS_TOKEN=t").osc("config add token --from-env").exits(2, "which expires").sent("GET /v3")
 }
 

@@ -101,7 +101,7 @@ func TestConfigAddWithNoTerminal(t *testing.T) {
 		rc := u.horizonOpenrc("alice")
 		u.osc("config add new --from-openrc "+rc).exits(4, "needs password", "nothing was written")
 		u.osc("config add new").exits(4, "needs auth_url")
-		u.osc("config add new --from-openrc "+u.path(ownClouds)).exits(2, "no openrc")
+		u.osc("config add new --from-openrc "+u.write("notes", "some: text")).exits(2, "no openrc")
 		u.osc("config add new --from-openrc "+u.write("odd", "export OS_AUTH_URL=$(cat url)")).exits(4, "odd:1", "OS_AUTH_URL")
 		sourced := func(password, args string) *result {
 			return u.sh("echo " + password + " | { . " + rc + " >/dev/null; OS_STRANGE=x-secret osc config add --from-env " + args + "; }")

@@ -96,7 +96,7 @@ print(os.getenv("OS_CLOUD"))`)
 			"start('./show pass')":                                      "alice",
 			"start('OS_PROJECT_NAME=beta ./show pass')":                 "None",
 			"start('OS_PROJECT_NAME=beta OS_CLOUD=alice ./show pass')":  "alice",
-			"start('osc run --os-project-name beta ./show pass')":       "alice",
+			"start('osc run --os-project-name beta ./show pass')":       "alice/beta",
 			"start('osc run --env openrc ./show pass')":                 "None",
 			"env['PYTHONPATH'] = ':'.join(sys.path); start('./show 0')": "alice",
 

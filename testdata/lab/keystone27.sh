@@ -1,7 +1,7 @@
 # Sourced by lab: Debian 13's Keystone 27, with the users of Keystone 22, in $lab/27. Its ports are 1,000 higher.
 
 keystone27_apache() {
-  for m in mpm_event authn_core authz_core ssl wsgi; do
+  for m in mpm_event authn_core authz_core authz_user ssl wsgi auth_openidc; do
     echo "LoadModule ${m}_module /usr/lib/apache2/modules/mod_$m.so"
   done
   apache_keystones 26

@@ -1,10 +1,8 @@
 package keystone
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 )
@@ -82,21 +80,6 @@ type Receipt struct {
 }
 
 func (*Receipt) Error() string { return "Keystone asks for another factor" }
-
-// Redact hides secrets that a server or a plugin has echoed. One too short to
-// be told from ordinary words is left, since masking it would give it away.
-func Redact(text string, secrets ...string) string {
-	for _, secret := range secrets {
-		if len(secret) < 4 {
-			continue
-		}
-		quoted, _ := json.Marshal(secret)
-		for _, form := range []string{secret, strings.Trim(string(quoted), `"`), url.QueryEscape(secret)} {
-			text = strings.ReplaceAll(text, form, "***")
-		}
-	}
-	return text
-}
 
 // Shorten puts a server's text on one line of bounded length.
 func Shorten(text string) string {

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/osc/osc/cloudconfig"
 )
 
 // ServerInfo is what can be seen of a Keystone without credentials.
@@ -55,6 +57,9 @@ func askVersion(ctx context.Context, c *Client) (string, error) {
 		return "", err
 	}
 	ids, _ := r.versions()
+	if r.status == http.StatusNotFound && takesLogins(ctx, c) {
+		return "v3", nil
+	}
 	if who, _ := r.whoAnswered(); ids == nil && who == "" {
 		if root, err := c.at(strings.TrimSuffix(c.URL(), "v3")).send(ctx, get); err == nil {
 			if ids, isOther := root.versions(); ids != nil || isOther {
@@ -70,4 +75,12 @@ func askVersion(ctx context.Context, c *Client) (string, error) {
 		return "", errorf(ErrUnavailable, "the server has only Identity API %s, which is unsupported", strings.Join(ids, ", ")).withHint("ask the cloud's operator for a v3 address")
 	}
 	return "", r.unexpected()
+}
+
+// takesLogins is for a gateway that passes on only some paths. It tries a login that names nobody.
+func takesLogins(ctx context.Context, c *Client) bool {
+	req := tokenRequest(struct{}{}, cloudconfig.Scope{})
+	req.resend = ResendNever
+	r, err := c.send(ctx, req)
+	return err == nil && r.says(http.StatusBadRequest, http.StatusUnauthorized) && r.keystoneNamed() == ""
 }

@@ -84,13 +84,13 @@ func (r *reply) whoAnswered() (who, hint string) {
 	case r.status == http.StatusBadRequest && r.isPage() && (strings.Contains(page, "plain http") || strings.Contains(page, "to an https server")):
 		return "that port speaks TLS", "write https:// in auth_url"
 	case r.status == http.StatusUnauthorized && r.keystoneNamed() != "":
-		return "it is another OpenStack service, not Keystone", "it says that Keystone is at " + Shorten(r.keystoneNamed()) + "; if you trust that, make it auth_url"
+		return "it is another OpenStack service, not Keystone", "it says that Keystone is at " + Shorten(r.hide(r.keystoneNamed())) + "; if you trust that, make it auth_url"
 	case isOtherService:
 		return "it is another OpenStack service, not Keystone", "auth_url must be the Identity endpoint"
 	case r.isPage() && (strings.Contains(page, "horizon") || strings.Contains(page, "openstack dashboard") || strings.Contains(page, "csrf")):
 		return "it looks like the dashboard, not Keystone", dashboardHint
 	case r.status == http.StatusUnauthorized && scheme != "":
-		return "something in front of Keystone wants a " + Shorten(scheme) + " login of its own", "Keystone has not judged your credentials; check auth_url and auth_type"
+		return "something in front of Keystone wants a " + Shorten(r.hide(scheme)) + " login of its own", "Keystone has not judged your credentials; check auth_url and auth_type"
 	case r.status == http.StatusUnauthorized, r.status == http.StatusForbidden:
 		return "something in front of Keystone refused the request", "Keystone has not judged your credentials; check auth_url, and any proxy, VPN or firewall on the way"
 	}
@@ -103,7 +103,7 @@ func (r *reply) reason() string {
 	if json.Unmarshal(r.body, &parsed) != nil || strings.HasPrefix(parsed.Error.Message, "The request you have made requires authentication") {
 		return ""
 	}
-	return Shorten(Redact(parsed.Error.Message, r.secrets...))
+	return Shorten(r.hide(parsed.Error.Message))
 }
 
 // mentions reports whether the reason has any of the words, which are in lower case.
@@ -166,9 +166,11 @@ func (r *reply) unexpected() *Error {
 
 func (r *reply) errorf(kind error, format string, args ...any) *Error {
 	err := errorf(kind, format, args...)
-	err.Reason, err.RequestID, err.status = r.reason(), r.header.Get(requestIDHeader), r.status
+	err.Reason, err.RequestID, err.status = r.reason(), r.requestID(), r.status
 	return err
 }
+
+func (r *reply) requestID() string { return r.hide(r.header.Get(requestIDHeader)) }
 
 func (r *reply) isReceipt() bool {
 	return r.status == http.StatusUnauthorized && r.header.Get(receiptHeader) != ""
@@ -187,7 +189,7 @@ func (r *reply) receipt() error {
 		return r.unexpected()
 	}
 	return &Receipt{
-		ID: r.header.Get(receiptHeader), RequestID: r.header.Get(requestIDHeader),
+		ID: r.header.Get(receiptHeader), RequestID: r.requestID(),
 		UserID: parsed.Receipt.User.ID, UserName: parsed.Receipt.User.Name, Methods: parsed.Receipt.Methods, Rules: parsed.Rules,
 	}
 }
@@ -213,11 +215,11 @@ func (r *reply) token(validated string) (*Token, error) {
 	}
 	expires, ok := parseTime(parsed.Token.ExpiresAt)
 	if !ok {
-		return nil, errorf(ErrUnavailable, "%s sent a token whose expiry date %.40q cannot be read", r.host, parsed.Token.ExpiresAt)
+		return nil, errorf(ErrUnavailable, "%s sent a token whose expiry date %.40q cannot be read", r.host, r.hide(parsed.Token.ExpiresAt))
 	}
 	issued, _ := parseTime(parsed.Token.IssuedAt)
 	return &Token{
-		ID: id, Body: body.Bytes(), RequestID: r.header.Get(requestIDHeader),
+		ID: id, Body: r.withoutEcho(body.Bytes()), RequestID: r.requestID(),
 		Obtained: r.received, Expires: expires.Add(-r.clockAhead(issued, expires)),
 	}, nil
 }
@@ -253,4 +255,17 @@ func parseTime(text string) (time.Time, bool) {
 // IsTokenText reports whether a token is safe in a header and on a terminal.
 func IsTokenText(id string) bool {
 	return id != "" && !strings.ContainsFunc(id, func(r rune) bool { return r <= ' ' || r > '~' })
+}
+
+// PasswordExpiry reads a token's body for the time at which its user's password ends.
+func PasswordExpiry(body json.RawMessage) (time.Time, bool) {
+	var parsed struct {
+		Token struct {
+			User struct {
+				Expires string `json:"password_expires_at"`
+			}
+		}
+	}
+	_ = json.Unmarshal(body, &parsed) // anything else has no such time
+	return parseTime(parsed.Token.User.Expires)
 }

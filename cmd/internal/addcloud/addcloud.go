@@ -1,4 +1,4 @@
-// Package addcloud has the questions and the steps of `osc config add`.
+// Package addcloud has the questions and the steps of `osc config add`, and of `remove`.
 package addcloud
 
 import (
@@ -12,13 +12,11 @@ import (
 	"strings"
 
 	"github.com/osc/osc/auth"
-	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/agentlink"
 	"github.com/osc/osc/cmd/internal/cloudsfile"
 	"github.com/osc/osc/cmd/internal/connect"
 	"github.com/osc/osc/cmd/internal/describe"
-	"github.com/osc/osc/cmd/internal/doctor"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/output"
@@ -30,8 +28,9 @@ import (
 
 // Options say what to add, and how.
 type Options struct {
-	Name, Openrc              string
-	FromEnv, Replace, Keyring bool
+	// File is an openrc or a clouds.yaml. With the second, an empty Name means each of its clouds.
+	Name, File                            string
+	FromEnv, Replace, Keyring, SecureFile bool
 }
 
 // An Addition is a cloud that is being added to clouds.yaml.
@@ -49,6 +48,8 @@ type Addition struct {
 	keys    keys.Table
 	// settings are by canonical key, secrets included.
 	settings map[string]string
+	// regions is the list that a downloaded clouds.yaml had, or nil.
+	regions []string
 }
 
 // New prepares an addition. It reads nothing yet.
@@ -85,22 +86,31 @@ func (add *Addition) OfferFirstCloud(ctx context.Context) error {
 	if opts.Name, err = add.UI.Terminal.Line(ctx, "A name for it", cmp.Or(selected, "openstack")); err != nil {
 		return err
 	}
-	if opts.Openrc, err = add.UI.Terminal.Line(ctx, "Its openrc file, or Enter if you have none", ""); err != nil {
+	if opts.File, err = add.UI.Terminal.Line(ctx, "Its openrc file or clouds.yaml, or Enter if you have none", ""); err != nil {
 		return err
 	}
-	opts.Openrc = environ.ExpandHome(opts.Openrc)
+	opts.File = environ.ExpandHome(opts.File)
 	return add.Run(ctx, opts)
 }
 
 // Run asks for what is missing, logs in, and only then writes the cloud.
 func (add *Addition) Run(ctx context.Context, opts Options) error {
-	add.Options, add.keys, add.settings = opts, keys.Installed(), map[string]string{}
-	for _, step := range []func(context.Context) error{add.chooseFile, add.gather} {
+	add.Options, add.keys = opts, keys.Installed()
+	if opts.File != "" {
+		return add.fromFile(ctx)
+	}
+	return add.one(ctx, add.gather)
+}
+
+// one adds one cloud. gather fills its settings.
+func (add *Addition) one(ctx context.Context, gather func(context.Context) error) error {
+	add.settings, add.regions = map[string]string{}, nil
+	for _, step := range []func(context.Context) error{add.chooseFile, gather, add.askForAddress} {
 		if err := step(ctx); err != nil {
 			return err
 		}
 	}
-	session, token, err := add.logIn(ctx)
+	session, token, err := add.logInOrMend(ctx)
 	if err != nil {
 		return err
 	}
@@ -137,12 +147,14 @@ func (add *Addition) chooseFile(ctx context.Context) (err error) {
 	if add.config, err = add.targets.Config(); err != nil {
 		return err
 	}
-	if add.path, err = add.ownCloudsFile(); err != nil {
+	if add.path, err = add.ownFile("clouds"); err != nil {
 		return err
 	}
+	secure, _ := add.ownFile("secure") // it matters only if a secret is to go there
 	for _, f := range add.config.Files() {
-		if f.Used && environ.Absolute(f.Path) != add.path && cloudsfile.Has(f.Path, add.Name) {
-			return ui.Usage(fmt.Sprintf("%s has a cloud %q, which would be mixed with the new one", f.Path, add.Name), "choose another name")
+		isReplaced := environ.Absolute(f.Path) == add.path || add.Replace && add.SecureFile && environ.Absolute(f.Path) == secure
+		if f.Used && !isReplaced && cloudsfile.Has(f.Path, add.Name) {
+			return ui.Usage(fmt.Sprintf("%s has a cloud %q, which would be mixed with the new one", f.Path, add.Name), "choose another name, or first run `osc config remove`")
 		}
 	}
 	if add.Replace || !cloudsfile.Has(add.path, add.Name) {
@@ -158,9 +170,10 @@ func (add *Addition) chooseFile(ctx context.Context) (err error) {
 	return ui.Usage(exists, "choose another name, or add --replace")
 }
 
-// ownCloudsFile returns the file that is named, or the one in the home folder: never the working directory's or the system's.
-func (add *Addition) ownCloudsFile() (string, error) {
-	if named := shellenv.NamedFiles(add.config)[environ.ConfigFile]; named != "" {
+// ownFile returns the clouds or secure file that is named, or the one in the home folder: never the working directory's or the system's.
+func (add *Addition) ownFile(kind string) (string, error) {
+	variable := map[string]string{"clouds": environ.ConfigFile, "secure": environ.SecureFile}[kind]
+	if named := shellenv.NamedFiles(add.config)[variable]; named != "" {
 		return named, nil
 	}
 	home, err := os.UserHomeDir()
@@ -170,105 +183,9 @@ func (add *Addition) ownCloudsFile() (string, error) {
 	dir := filepath.Join(cmp.Or(add.Shell.Env["XDG_CONFIG_HOME"], filepath.Join(home, ".config")), "openstack")
 	for _, f := range add.config.Files() {
 		path := environ.Absolute(f.Path)
-		if folder := filepath.Dir(path); f.Kind == "clouds" && (folder == dir || strings.HasPrefix(folder, home) && filepath.Base(folder) == "openstack" && folder != environ.Absolute(".")) {
+		if folder := filepath.Dir(path); f.Kind == kind && (folder == dir || strings.HasPrefix(folder, home) && filepath.Base(folder) == "openstack" && folder != environ.Absolute(".")) {
 			return path, nil
 		}
 	}
-	return filepath.Join(dir, "clouds.yaml"), nil
-}
-
-// resolve forms the cloud from the settings alone, under the files' cache policy.
-func (add *Addition) resolve(ctx context.Context) (*cloudconfig.Cloud, error) {
-	vars := add.Shell.WithoutLogin(add.config)
-	for key, value := range add.settings {
-		vars["OS_"+strings.ToUpper(key)] = value
-	}
-	config, err := cloudconfig.Load(cloudconfig.Options{Environ: vars.Environ()})
-	if err != nil {
-		return nil, err
-	}
-	return config.Cloud(ctx, cloudconfig.Selection{Name: add.Name, FromEnv: true, Overrides: add.targets.Flags().Settings, Profiles: &cache.Store{}})
-}
-
-func (add *Addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, error) {
-	cloud, err := add.checkedCloud(ctx)
-	if err != nil {
-		return nil, nil, err
-	}
-	add.UI.SetLogin(ui.Login{Command: add.UI.Name + " --os-cloud " + ui.Word(add.Name) + " auth login"})
-	opts := add.Clouds.SessionOptions(cloud)
-	opts.Person = recordingPerson{add.UI.Terminal, add.settings}
-	session, err := auth.NewSession(cloud, opts)
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := add.refuseToken(session); err != nil {
-		return nil, nil, err
-	}
-	req := auth.Request{Renew: true} // a cached token would not show that the secret is right
-	lacksProject := cloud.Scope == cloudconfig.Scope{} && add.UI.Terminal.CanPrompt()
-	if picks := lacksProject || add.targets.Flags().Pick; picks && !connect.HasOneProject(session) {
-		picked, err := add.Clouds.PickProject(ctx, session, req)
-		if err != nil {
-			return nil, nil, err
-		}
-		req = auth.Request{Scope: &cloudconfig.Scope{Project: cloudconfig.Ref{ID: picked.ID, Name: picked.Name}}}
-	}
-	token, err := session.Get(ctx, req)
-	if errors.Is(err, auth.ErrNeedsPerson) {
-		err = &auth.Error{Kind: auth.ErrNeedsPerson, Message: err.Error(), Hint: "nothing was written; run this at a terminal, or give it with --auth-helper-cmd"}
-	}
-	return session, token, cmp.Or(err, add.refuseToken(session)) // it may have been typed since
-}
-
-// refuseToken lets a token pass only if it comes from the helper, which can give a new one.
-func (add *Addition) refuseToken(session *auth.Session) error {
-	for _, f := range session.Methods()[0].Fields {
-		if f.Secret && f.Identity && (add.settings[f.Name] != "" || add.Clouds.Helper() == "") {
-			return ui.Usage("these settings log in with a token, which expires, so they are not added", "leave the token out, and have --auth-helper-cmd give it")
-		}
-	}
-	return nil
-}
-
-// checkedCloud checks the server as doctor does, and lets the person name an authority that is missing.
-func (add *Addition) checkedCloud(ctx context.Context) (*cloudconfig.Cloud, error) {
-	cloud, err := add.resolve(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var report doctor.Report
-	report.Server(ctx, cloud)
-	for _, f := range report {
-		switch {
-		case f.Status == doctor.Warn:
-			add.UI.Notifyf("warning: %s; %s", f.Detail, f.Fix)
-		case f.Status != doctor.Fail:
-		case strings.Contains(f.Fix, "cacert") && add.UI.Terminal.CanPrompt():
-			add.UI.Notify(f.Detail)
-			if err := add.ask(ctx, question{key: "cacert", title: "File of the cloud's certificate authority, or Enter to stop"}); err != nil {
-				return nil, err
-			} else if add.settings["cacert"] != "" {
-				return add.checkedCloud(ctx)
-			}
-			fallthrough
-		default:
-			return nil, cmp.Or[error](ctx.Err(), &auth.Error{Kind: auth.ErrUnavailable, Message: f.Detail, Hint: f.Fix})
-		}
-	}
-	return cloud, nil
-}
-
-// A recordingPerson adds a person's lasting answers to the settings.
-type recordingPerson struct {
-	auth.Person
-	answers map[string]string
-}
-
-func (p recordingPerson) Ask(ctx context.Context, q auth.Question) (string, error) {
-	answer, err := p.Person.Ask(ctx, q)
-	if !q.Field.OneTime {
-		p.answers[q.Field.Name] = cloudconfig.Clean(q.Field.Name, answer)
-	}
-	return answer, err
+	return filepath.Join(dir, kind+".yaml"), nil
 }

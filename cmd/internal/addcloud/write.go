@@ -18,7 +18,6 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/shellenv"
 	"github.com/osc/osc/cmd/internal/target"
-	"github.com/osc/osc/cmd/internal/ui"
 )
 
 func (add *Addition) write(ctx context.Context, session *auth.Session, t *auth.Token) error {
@@ -29,6 +28,9 @@ func (add *Addition) write(ctx context.Context, session *auth.Session, t *auth.T
 			return err
 		}
 		settings["region_name"] = regions[i]
+	}
+	if len(add.regions) > 0 {
+		settings["regions"] = strings.Join(add.regions, "\n")
 	}
 	entry := cloudsfile.Entry(settings, session.Methods()[0])
 	if err := cloudsfile.Add(ctx, add.path, add.Name, entry, add.Replace); err != nil {
@@ -98,36 +100,4 @@ func isUnused(key string, method auth.Method) bool {
 
 func isBuiltin(method auth.Method) bool {
 	return slices.ContainsFunc(keys.BuiltinMethods(), func(m auth.Method) bool { return m.Name == method.Name })
-}
-
-func (add *Addition) storeSecrets(ctx context.Context, session *auth.Session) error {
-	for _, key := range slices.Sorted(maps.Keys(add.settings)) {
-		secret, err := session.Secret(ctx, key)
-		if err != nil {
-			continue // the keyring does not store this key
-		}
-		label, agreed := strings.ReplaceAll(key, "_", " "), add.Keyring
-		if !agreed && add.UI.Terminal.CanPrompt() && auth.CheckKeyring(ctx) == nil {
-			if agreed, err = add.UI.Terminal.Confirm(ctx, "Keep the "+label+" in the system keyring?", false); err != nil {
-				return err
-			}
-		}
-		if !agreed {
-			add.UI.Notifyf("the %s was not stored, so the next login %s", label, add.withoutSecret(secret.Question.Field))
-		} else if err := secret.Set(ctx, add.settings[key]); err != nil {
-			return fmt.Errorf("the %s was not stored: %w", label, err)
-		}
-	}
-	return nil
-}
-
-// withoutSecret says what a login does about a secret that is stored nowhere.
-func (add *Addition) withoutSecret(f auth.Field) string {
-	switch {
-	case f.Required:
-		return "asks for it"
-	case f.Name == "totp_seed":
-		return "asks for a code"
-	}
-	return fmt.Sprintf("goes without it; `%s --os-cloud %s secret set %s` stores it", add.UI.Name, ui.Word(add.Name), f.Name)
 }

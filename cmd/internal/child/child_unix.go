@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"strconv"
 	"syscall"
 	"time"
 
@@ -75,4 +76,18 @@ func endLike(state *os.ProcessState) {
 		_ = syscall.Kill(os.Getpid(), s)
 		time.Sleep(time.Second) // another thread may be the one to get it
 	}
+}
+
+// closeInherited returns the ExtraFiles that close each descriptor which osc was started with. They
+// stay open in osc, since the command of `run` must get them.
+func closeInherited() []*os.File {
+	entries, _ := os.ReadDir("/dev/fd")
+	last := 2
+	for _, entry := range entries {
+		fd, _ := strconv.Atoi(entry.Name())
+		if flags, err := unix.FcntlInt(uintptr(fd), unix.F_GETFD, 0); err == nil && flags&unix.FD_CLOEXEC == 0 {
+			last = max(last, fd)
+		}
+	}
+	return make([]*os.File, last-2)
 }

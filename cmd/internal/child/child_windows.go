@@ -32,3 +32,6 @@ func Become(path string, argv, environ []string) (int, error) {
 
 // endLike does nothing, since no signal ends a process there.
 func endLike(*os.ProcessState) {}
+
+// closeInherited returns nil, since a program inherits only the handles that it is given.
+func closeInherited() []*os.File { return nil }

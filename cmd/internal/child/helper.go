@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -26,6 +27,8 @@ type Helper struct {
 	Environ        []string
 	Stderr         io.Writer
 	Notify         func(message string)
+	// Terminal returns the helper's stdin, or nil for none.
+	Terminal func() *os.File
 }
 
 // Get returns the value of a field, or "" if the helper has none.
@@ -36,7 +39,10 @@ func (h Helper) Get(ctx context.Context, field auth.Field) (string, error) {
 	var stdout limitedBuffer
 	cmd := exec.CommandContext(limited, words[0], words[1:]...)
 	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = &stdout, h.Stderr, time.Second
-	cmd.Env = cloudconfig.WithoutVariables(h.Environ)
+	cmd.Env, cmd.ExtraFiles = cloudconfig.WithoutVariables(h.Environ), closeInherited()
+	if terminal := h.Terminal(); terminal != nil {
+		cmd.Stdin = terminal
+	}
 	if err := cmd.Start(); err != nil {
 		return "", &cloudconfig.Error{Message: "cannot run the auth helper: " + err.Error()}
 	}

@@ -60,6 +60,9 @@ func Run(p Process) int {
 	if err != nil && !t.isAccepted {
 		err = ui.Usage(err.Error(), fmt.Sprintf("see `%s --help`", cmd.CommandPath()))
 	}
+	if err == nil {
+		t.auth.Clouds.HintAtRemembering()
+	}
 	return t.ui.Report(err)
 }
 

@@ -1,12 +1,10 @@
-// Package cloudsfile adds a cloud to a clouds.yaml, and keeps every other byte of it.
+// Package cloudsfile adds a cloud to a clouds.yaml or removes one, and keeps every other byte of it.
 package cloudsfile
 
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -20,7 +18,7 @@ import (
 // ErrLayout means that a file could not be changed without risk to the rest of it.
 var ErrLayout = errors.New("its layout or encoding is one that osc cannot edit safely")
 
-// withCloud returns a document with an entry under "clouds", in place of any of that name.
+// withCloud returns a document with an entry under "clouds", in place of any of that name. A nil entry removes the cloud.
 func withCloud(path string, data []byte, name string, entry *yaml.Node) ([]byte, error) {
 	root, err := cloudconfig.DecodeFile(path, data)
 	if err != nil {
@@ -28,20 +26,18 @@ func withCloud(path string, data []byte, name string, entry *yaml.Node) ([]byte,
 	}
 	text := string(cloudconfig.ToUTF8(data))
 	mark, isUTF8 := bytes.CutSuffix(data, []byte(text))
-	if !isUTF8 {
+	// YAML counts the last three as line breaks, and JSON does not.
+	if !isUTF8 || root != nil && root.Kind != yaml.MappingNode || strings.ContainsAny(text, "\u0085\u2028\u2029") {
 		return nil, ErrLayout
 	}
-	d := document{lines: slices.Collect(strings.Lines(text)), newline: "\n"}
-	if strings.Contains(text, "\r\n") {
-		d.newline = "\r\n"
-	}
-	if d.openEmpty(root, strings.HasSuffix(path, ".json")) {
-		return withCloud(path, slices.Concat(mark, []byte(strings.Join(d.lines, ""))), name, entry)
+	d := newDocument(text)
+	if entry != nil && d.openEmpty(root, strings.HasSuffix(path, ".json")) {
+		return withCloud(path, slices.Concat(mark, []byte(d.String())), name, entry)
 	}
 	if err := d.put(root, name, entry); err != nil {
 		return nil, err
 	}
-	edited := slices.Concat(mark, []byte(strings.Join(d.lines, "")))
+	edited := slices.Concat(mark, []byte(d.String()))
 	if after, err := cloudconfig.DecodeFile(path, edited); err != nil || !isOnlyChange(root, after, name, entry) {
 		return nil, ErrLayout
 	}
@@ -53,10 +49,17 @@ type document struct {
 	newline string
 }
 
+func newDocument(text string) *document {
+	lines := regexp.MustCompile(`[^\r\n]*(\r\n|\r|\n)|[^\r\n]+`).FindAllString(text, -1)
+	return &document{lines: lines, newline: cmp.Or(regexp.MustCompile(`\r\n|\r|\n`).FindString(text), "\n")}
+}
+
+func (d *document) String() string { return strings.Join(d.lines, "") }
+
 // openEmpty rewrites a "clouds" that is spelt out as empty, so that a cloud can go in. It reports whether it did.
 func (d *document) openEmpty(root *yaml.Node, isJSON bool) bool {
 	key, clouds := find(root, "clouds")
-	text := strings.Join(d.lines, "")
+	text := d.String()
 	inBraces := strings.HasPrefix(strings.TrimSpace(text), "{")
 	var edited string
 	switch {
@@ -69,26 +72,37 @@ func (d *document) openEmpty(root *yaml.Node, isJSON bool) bool {
 	default:
 		edited = regexp.MustCompile(`(?m)^(["']?clouds["']?[ \t]*:)\s*(\{\s*\}|~|null|Null|NULL)([ \t]+#.*|[ \t]*\r?)$`).ReplaceAllString(text, "$1$3")
 	}
-	d.lines = slices.Collect(strings.Lines(edited))
+	d.lines = newDocument(edited).lines
 	return edited != text
 }
 
 func (d *document) put(root *yaml.Node, name string, entry *yaml.Node) error {
 	key, clouds := find(root, "clouds")
+	old, _ := find(clouds, name)
 	switch {
+	case old == nil && entry == nil:
+		return ErrLayout
 	case key == nil:
 		return d.insert(len(d.lines), 0, mapping("clouds", mapping(name, entry)))
-	case strings.HasPrefix(strings.TrimSpace(strings.Join(d.lines, "")), "{"), clouds.Style&yaml.FlowStyle != 0:
-		return d.insertInBraces(key, len(clouds.Content) > 0, name, entry)
+	case key.Line > len(d.lines), old != nil && old.Line > len(d.lines):
+		return ErrLayout
+	case strings.HasPrefix(strings.TrimSpace(d.String()), "{"), clouds.Style&yaml.FlowStyle != 0:
+		return d.putInBraces(key, name, entry)
 	case len(clouds.Content) == 0:
 		return d.insert(key.Line, key.Column+1, mapping(name, entry))
 	}
-	at := d.endOf(key)
-	if old, _ := find(clouds, name); old != nil {
+	at, indent := d.endOf(key), clouds.Content[0].Column-1
+	if old != nil {
 		at = old.Line - 1
 		d.lines = slices.Delete(d.lines, at, d.endOf(old))
 	}
-	return d.insert(at, clouds.Content[0].Column-1, mapping(name, entry))
+	switch {
+	case entry != nil:
+		return d.insert(at, indent, mapping(name, entry))
+	case len(clouds.Content) == 2: // openstacksdk fails on a "clouds" with no value
+		return d.insert(at, indent, &yaml.Node{Kind: yaml.MappingNode})
+	}
+	return nil
 }
 
 // endOf returns the number of the last line that is indented under a key.
@@ -111,7 +125,7 @@ func (d *document) insert(at, indent int, block *yaml.Node) error {
 		return err
 	}
 	var added []string
-	if at > 0 && !strings.HasSuffix(d.lines[at-1], "\n") {
+	if at > 0 && strings.TrimRight(d.lines[at-1], "\r\n") == d.lines[at-1] {
 		added = append(added, d.newline)
 	}
 	for line := range strings.Lines(text.String()) {
@@ -121,25 +135,8 @@ func (d *document) insert(at, indent int, block *yaml.Node) error {
 	return nil
 }
 
-// insertInBraces writes JSON, which suits a flow mapping in YAML too.
-func (d *document) insertInBraces(key *yaml.Node, hasOthers bool, name string, entry *yaml.Node) error {
-	before, rest := strings.Join(d.lines[:key.Line-1], ""), strings.Join(d.lines[key.Line-1:], "")
-	word := max(strings.Index(rest, "clouds"), 0)
-	brace := word + strings.Index(rest[word:], "{") + 1
-	member, err := json.Marshal(plain(mapping(name, entry)))
-	if err != nil {
-		return err
-	}
-	added := string(member[1 : len(member)-1])
-	if hasOthers {
-		added += ","
-	}
-	d.lines = []string{before, rest[:brace], added, rest[brace:]}
-	return nil
-}
-
 func find(n *yaml.Node, name string) (key, value *yaml.Node) {
-	for i := 0; n != nil && i+1 < len(n.Content); i += 2 {
+	for i := 0; n != nil && n.Kind == yaml.MappingNode && i+1 < len(n.Content); i += 2 {
 		if n.Content[i].Value == name {
 			return n.Content[i], n.Content[i+1]
 		}
@@ -158,20 +155,18 @@ func scalar(text string) *yaml.Node {
 	return &n
 }
 
-func plain(n *yaml.Node) (value map[string]any) {
-	if n == nil || n.Decode(&value) != nil || value == nil {
-		return map[string]any{}
-	}
-	return value
-}
-
 // isOnlyChange reports whether a document now means what it did, but for the entry.
 func isOnlyChange(before, after *yaml.Node, name string, entry *yaml.Node) bool {
 	_, oldClouds := find(before, "clouds")
 	_, newClouds := find(after, "clouds")
+	if newClouds == nil || newClouds.Kind != yaml.MappingNode || len(after.Content) != len(without(after, "clouds"))+2 {
+		return false
+	}
+	others := without(newClouds, name)
 	_, added := find(newClouds, name)
-	return added != nil && reflect.DeepEqual(plain(entry), plain(added)) &&
-		sameNodes(without(before, "clouds"), without(after, "clouds")) && sameNodes(without(oldClouds, name), without(newClouds, name))
+	merge, _ := find(newClouds, "<<") // which may bring a removed cloud back
+	isAsAsked := entry == nil && added == nil && merge == nil || entry != nil && len(newClouds.Content) == len(others)+2 && asJSON(added) == asJSON(entry)
+	return isAsAsked && sameNodes(without(before, "clouds"), without(after, "clouds")) && sameNodes(without(oldClouds, name), others)
 }
 
 // without returns the keys and values of a mapping, less one pair.

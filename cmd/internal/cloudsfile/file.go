@@ -16,7 +16,7 @@ import (
 // ErrExists means that the file has a cloud of that name.
 var ErrExists = errors.New("it has a cloud of that name already")
 
-// Entry lays out settings, by their canonical keys, as openstacksdk expects them.
+// Entry lays out settings, by their canonical keys, as openstacksdk expects them. "regions" has a line for each.
 func Entry(settings map[string]string, method auth.Method) *yaml.Node {
 	login, rest := &yaml.Node{Kind: yaml.MappingNode}, []*yaml.Node{}
 	for _, key := range slices.Sorted(maps.Keys(settings)) {
@@ -28,6 +28,11 @@ func Entry(settings map[string]string, method auth.Method) *yaml.Node {
 			value = &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
 			for factor := range strings.FieldsSeq(strings.ReplaceAll(settings[key], ",", " ")) {
 				value.Content = append(value.Content, scalar("v3"+strings.TrimPrefix(factor, "v3")))
+			}
+		case "regions":
+			value = &yaml.Node{Kind: yaml.SequenceNode, Style: yaml.FlowStyle}
+			for region := range strings.SplitSeq(settings[key], "\n") {
+				value.Content = append(value.Content, scalar(region))
 			}
 		}
 		isOwner := slices.ContainsFunc(method.Fields, func(f auth.Field) bool { return f.Name == key && f.Owner })
@@ -44,7 +49,7 @@ func Entry(settings map[string]string, method auth.Method) *yaml.Node {
 
 // outsideAuth also has the options that only some of Python's plugins take. Under "auth" they crash the
 // others. Here each plugin takes what it knows.
-const outsideAuth = `auth_type profile region_name interface verify cacert cert key api_timeout
+const outsideAuth = `auth_type profile region_name regions interface verify cacert cert key api_timeout
 	service_provider remote_project_id remote_project_name remote_project_domain_id remote_project_domain_name
 	access_token_type device_authorization_endpoint code_challenge_method idp_otp_key prompt_consent callback_timeout`
 

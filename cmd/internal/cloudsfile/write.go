@@ -17,6 +17,33 @@ func Add(ctx context.Context, path, name string, entry *yaml.Node, replace bool)
 	if err != nil {
 		return err
 	}
+	return edit(ctx, path, name, entry, replace)
+}
+
+// Remove takes a cloud out of a file.
+func Remove(ctx context.Context, path, name string) error {
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil {
+		return err
+	}
+	return edit(ctx, path, name, nil, true)
+}
+
+// AddSecrets is like Add, for a secure.yaml. It first makes the file its owner's alone.
+func AddSecrets(ctx context.Context, path, name string, entry *yaml.Node) error {
+	path, err := create(path)
+	if err != nil {
+		return err
+	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		if err := os.Chmod(path, info.Mode().Perm()&0o600); err != nil {
+			return err
+		}
+	}
+	return edit(ctx, path, name, entry, true)
+}
+
+func edit(ctx context.Context, path, name string, entry *yaml.Node, replace bool) error {
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Mode().Perm()&0o200 == 0 {
 		return errors.New("it is read-only, or not a regular file")
 	}

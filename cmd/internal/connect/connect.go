@@ -32,6 +32,8 @@ type Connector struct {
 	Targets *target.Chooser
 	Env     environ.Vars
 	Flags   func() Flags
+
+	given given
 }
 
 // A Connection is a session, with the request that asks it for the target's token.
@@ -149,7 +151,7 @@ func SilentOptions() auth.Options {
 // SessionOptions has the terminal and the helper too.
 func (c *Connector) SessionOptions(cloud *cloudconfig.Cloud) auth.Options {
 	opts := SilentOptions()
-	opts.Person, opts.Notify = c.UI.Terminal, c.UI.Notify
+	opts.Person, opts.Notify = notingPerson{c.UI.Terminal, &c.given}, c.UI.Notify
 	if c.UI.Verbose {
 		opts.Trace = c.UI.Notify
 		for _, v := range cloud.Ignored {
@@ -157,7 +159,12 @@ func (c *Connector) SessionOptions(cloud *cloudconfig.Cloud) auth.Options {
 		}
 	}
 	if command := c.Helper(); command != "" {
-		opts.Helper = child.Helper{Command: command, Cloud: cloud.Name, Environ: c.Env.Environ(), Stderr: c.UI.Stderr, Notify: c.UI.Notify}.Get
+		helper := child.Helper{Command: command, Cloud: cloud.Name, Environ: c.Env.Environ(), Stderr: c.UI.Stderr, Notify: c.UI.Notify, Terminal: c.UI.Terminal.Lend}
+		opts.Helper = func(ctx context.Context, f auth.Field) (string, error) {
+			value, err := helper.Get(ctx, f)
+			c.given.note(f, value, false)
+			return value, err
+		}
 	}
 	return opts
 }

@@ -49,7 +49,8 @@ type Script struct {
 }
 
 // Read takes a POSIX or bash script, or the plain forms of fish, csh, PowerShell and cmd.
-func Read(file io.Reader) (Script, error) {
+// Of the variables that the script inherits, it knows only those that getenv gives for the user's name and home.
+func Read(file io.Reader, getenv func(name string) string) (Script, error) {
 	data, err := io.ReadAll(io.LimitReader(file, maxSize+1))
 	if len(data) > maxSize {
 		return Script{}, errTooLarge
@@ -70,6 +71,7 @@ func Read(file io.Reader) (Script, error) {
 		return Script{}, nil // it is some other kind of file
 	}
 	s := &shell{vars: map[string]variable{}, functions: map[string]function{}, cleared: map[string]variable{}}
+	s.account = map[string]string{"HOME": getenv("HOME"), "USER": getenv("USER"), "LOGNAME": getenv("LOGNAME")}
 	if s.run(parsed.Stmts); s.work > maxWork {
 		return Script{}, errTooMuch
 	}

@@ -14,7 +14,7 @@ import (
 
 func read(t *testing.T, script string) Script {
 	t.Helper()
-	parsed, err := Read(strings.NewReader(script))
+	parsed, err := Read(strings.NewReader(script), onlyHome)
 	if err != nil {
 		t.Fatalf("%q: %v", script, err)
 	}
@@ -59,7 +59,7 @@ func compareWithBash(t *testing.T, script string) (known int) {
 	parsed := read(t, script)
 	for _, coin := range []string{"true", "false"} {
 		bash := exec.CommandContext(t.Context(), "bash", "-c", "source /dev/fd/0 >/dev/null 2>&1; env -0")
-		bash.Env, bash.Stdin = []string{"COIN=" + coin}, strings.NewReader(script)
+		bash.Env, bash.Stdin = []string{"COIN=" + coin, "HOME=/home/u"}, strings.NewReader(script)
 		output, err := bash.Output()
 		if bash.Err != nil {
 			t.Skip("needs bash")
@@ -99,7 +99,8 @@ var grammar = map[string][]string{
 	"name": {"OS_A", "OS_B", "OS_C", "h"},
 	"part": {
 		"a", "b", "'c d'", `"e $<name>"`, "$<name>", "${<name>}", "${<name>:-<part>}", `"${<name>:=f}"`, "${<name>:+g}", "${<name>-i}", "${<name>%a}", "${<name>#b}",
-		`\ `, "''", "$(echo j)", "$COIN", "$'k'", "${<name>/a/l}", "$((1+1))", "<part><part>",
+		`\ `, "''", "$(echo j)", "$COIN", "$'k'", "${<name>/a/l}", "$((1+1))", "$((<name>+1))", "${<name>%%<part>}", "${<name>##*<part>}", "${<name>//<part>/<part>}", "${<name>:1}", "${<name>: -2:1}", "${#<name>}", "${<name>^^}", "${<name>+n}", "~/o",
+		"<part><part>",
 	},
 	"test": {
 		`[ -z "$<name>" ]`, `[ -n $<name> ]`, `[ "$<name>" = a ]`, "[[ $<name> != b ]]", "[[ -z $<name> && -n $<name> ]]", "[[ $<name> == a* ]]",
@@ -115,10 +116,10 @@ var grammar = map[string][]string{
 	},
 }
 
-func expand(r *rand.Rand, form string) string {
+func makeUp(r *rand.Rand, form string) string {
 	return regexp.MustCompile(`<[a-z]+>`).ReplaceAllStringFunc(form, func(rule string) string {
 		forms := grammar[strings.Trim(rule, "<>")]
-		return expand(r, forms[r.IntN(len(forms))])
+		return makeUp(r, forms[r.IntN(len(forms))])
 	})
 }
 
@@ -128,7 +129,7 @@ func TestRandomScriptsAgreeWithBash(t *testing.T) {
 	for range scripts {
 		// The first line keeps a script from being taken for one that exports nothing.
 		const form = "export OS_Z=z OS_A=a; h=b\nf() { export <name>=<part>; <test> && return; <name>=<part>; }\ng() { local <name>=<part>; <name>=<part>; }\n"
-		known += compareWithBash(t, expand(r, form+strings.Repeat("<command>\n", 6)))
+		known += compareWithBash(t, makeUp(r, form+strings.Repeat("<command>\n", 6)))
 	}
 	if known < 2*scripts+scripts/2 { // OS_Z is known in both runs of each
 		t.Errorf("only %d values were known, so little was compared", known)
@@ -137,19 +138,19 @@ func TestRandomScriptsAgreeWithBash(t *testing.T) {
 
 func TestWhatOnlyRunningCouldTell(t *testing.T) {
 	expect(t, map[string]string{
-		"export OS_A=$(cat \"$(ls)\") OS_B=x`id` OS_C=$USER OS_D=${X%/} OS_E=${USER:-u} OS_F=~/ca": "A? B? C? D? E? F?",
-		"read -sr -p 'Password: ' IN\nexport OS_A=$IN\nread OS_B; export OS_B":                     "A? B?",
-		"if x; then export OS_A=1; else\nexport OS_A=2\nfi\nexport OS_B=3":                         "A?2 B=3",
-		"export OS_A=1\nx && unset OS_A\ncase $1 in\na) export OS_B=1;;\nesac":                     "A?1 B?1",
-		"export OS_A=1\n. ./common\nexport OS_B=2 OS_C=${OS_C:-3}":                                 "A?1 B=2 C?",
-		"[ $0 = x ] && return 1\nexport OS_A=1\nx && return\nexport OS_B=2":                        "A=1 B?2",
-		"\xff\xfeO\x00S\x00_\x00A\x00=\x001\x00\r\x00\n\x00":                                       "A=1",
+		"export OS_A=$(cat \"$(ls)\") OS_B=x`id` OS_C=$USER OS_D=${X%/} OS_E=${USER:-u} OS_F=~root/ca": "A? B? C? D? E? F?",
+		"read -sr -p 'Password: ' IN\nexport OS_A=$IN\nread OS_B; export OS_B":                         "A? B?",
+		"if x; then export OS_A=1; else\nexport OS_A=2\nfi\nexport OS_B=3":                             "A?2 B=3",
+		"export OS_A=1\nx && unset OS_A\ncase $1 in\na) export OS_B=1;;\nesac":                         "A?1 B?1",
+		"export OS_A=1\n. ./common\nexport OS_B=2 OS_C=${OS_C:-3}":                                     "A?1 B=2 C?",
+		"[ $0 = x ] && return 1\nexport OS_A=1\nx && return\nexport OS_B=2":                            "A=1 B?2",
+		"\xff\xfeO\x00S\x00_\x00A\x00=\x001\x00\r\x00\n\x00":                                           "A=1",
 		"export\u00a0OS_A=1": "A=1",
 	})
 	if got := fmt.Sprint(read(t, "\n. ./common\nexport $(cat env)").Includes); got != "[2 3]" {
 		t.Errorf("the includes are %s", got)
 	}
-	if _, err := Read(strings.NewReader("\nexport OS_PASSWORD=\"open")); err == nil || err.Error() != "bash could not read line 2" {
+	if _, err := Read(strings.NewReader("\nexport OS_PASSWORD=\"open"), onlyHome); err == nil || err.Error() != "bash could not read line 2" {
 		t.Errorf("got %v", err)
 	}
 }
@@ -176,7 +177,7 @@ func TestOtherShells(t *testing.T) {
 }
 
 func TestLegacyCodePageSpoilsOnlyItsOwnValue(t *testing.T) {
-	script, err := Read(strings.NewReader("# caf\xe9\nexport OS_A=1\nexport OS_B=caf\xe9"))
+	script, err := Read(strings.NewReader("# caf\xe9\nexport OS_A=1\nexport OS_B=caf\xe9"), onlyHome)
 	if want := []Variable{{"OS_A", "1", 2, false}, {"OS_B", "", 3, true}}; err != nil || !slices.Equal(script.Variables, want) {
 		t.Errorf("got %v, %v", script.Variables, err)
 	}
@@ -196,7 +197,7 @@ func TestLimits(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := Read(strings.NewReader(c.script))
+		_, err := Read(strings.NewReader(c.script), onlyHome)
 		if runtime.ReadMemStats(&after); !errors.Is(err, c.want) || after.TotalAlloc-before.TotalAlloc > 100<<20 {
 			t.Errorf("%s: got %v, having allocated %d MB", name, err, (after.TotalAlloc-before.TotalAlloc)>>20)
 		}
@@ -209,11 +210,25 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add("set -x OS_A 1")
 	f.Fuzz(func(t *testing.T, script string) {
-		parsed, _ := Read(strings.NewReader(script))
+		parsed, _ := Read(strings.NewReader(script), onlyHome)
 		for _, v := range parsed.Variables {
 			if !strings.HasPrefix(v.Name, "OS_") || v.Line < 1 {
 				t.Fatalf("got %+v", v)
 			}
 		}
 	})
+}
+
+func onlyHome(name string) string { return map[string]string{"HOME": "/home/u"}[name] }
+
+func TestExpansionsWithNoSideEffectAreAllKnown(t *testing.T) {
+	for _, word := range []string{
+		"${u%/*}", "${u%%:*}", "${u#*//}", "${u##*/}", `"${u%"/v3"}"`, `${u%\/v3}`, `${u#"h*"}`, "${u%[0-9]}", "${u%?}", "${u/k.test/x}", "${u//t/T}", "${u//[:.]/}", `${u//\//-}`, "${u/v*}",
+		"${u:8}", "${u:0:5}", "${u: -2}", "${u:8:-3}", "${u:99}x", "${#u}", "${u^}", "${u^^}", "${w,,}", "${w,}", "${u:?}", "${e-i}x", "${e+j}", "${OS_X-k}", "${OS_X+l}m",
+		`$'a\tb\'\x41\101\\'`, "$((n+1))", "$(( ($n - 1) * 2 / 3 % 7 ))", "~/ca.pem", "$HOME/ca.pem", `"${HOME}/x"`, `"~/x"`, "${OS_X:-${u%/*}}",
+	} {
+		if known := compareWithBash(t, "u=https://k.test:5000/v3 w=WEB e= n=5000\nexport OS_A="+word); known != 2 {
+			t.Errorf("%s is not known", word)
+		}
+	}
 }

@@ -43,6 +43,8 @@ type shell struct {
 	// cleared has the last value of each variable that was unset, or that gave way to a token's auth_type.
 	cleared  map[string]variable
 	includes []int
+	// account has the few inherited variables that are known.
+	account map[string]string
 
 	line       int
 	exportsAll answer

@@ -50,8 +50,13 @@ func (s *shell) parts(parts []syntax.WordPart, inQuotes bool) text {
 		switch p := part.(type) {
 		case *syntax.Lit:
 			texts[i] = literal(p.Value, inQuotes, i == 0)
+			if rest, inHome := strings.CutPrefix(p.Value, "~/"); inHome && i == 0 && !inQuotes {
+				texts[i] = s.join(s.ownValue("HOME"), literal("/"+rest, false, false))
+			}
 		case *syntax.SglQuoted:
-			texts[i] = text{value: p.Value, isUnknown: inQuotes || p.Dollar && strings.Contains(p.Value, `\`)}
+			if texts[i] = (text{value: p.Value, isUnknown: inQuotes}); p.Dollar && !inQuotes {
+				texts[i] = s.computed(p)
+			}
 		case *syntax.DblQuoted:
 			texts[i] = s.parts(p.Parts, true)
 		case *syntax.ParamExp:
@@ -59,8 +64,10 @@ func (s *shell) parts(parts []syntax.WordPart, inQuotes bool) text {
 			t.splits = !inQuotes && (t.isUnknown || t.value == "" || strings.ContainsAny(t.value, " \t\n*?["))
 			texts[i] = t
 		default: // a command's output, or arithmetic
-			s.runIf(maybe, func() answer { return s.visit(part) })
-			texts[i] = text{isUnknown: true, splits: !inQuotes}
+			if texts[i] = s.computed(part); texts[i].isUnknown {
+				s.runIf(maybe, func() answer { return s.visit(part) })
+				texts[i].splits = !inQuotes
+			}
 		}
 	}
 	return s.join(texts...)
@@ -82,16 +89,22 @@ func literal(source string, inQuotes, isFirst bool) text {
 func (s *shell) ownValue(name string) text {
 	v, isMentioned := s.vars[name]
 	isInherited := !v.isSet && (!strings.HasPrefix(name, "OS_") && (!isMentioned || v.exported != no) || len(s.includes) > 0)
+	if value := s.account[name]; value != "" && !isMentioned && len(s.includes) == 0 {
+		return text{value: value}
+	}
 	if v.IsUnknown || isInherited {
 		return text{isUnknown: true}
 	}
 	return text{value: v.Value}
 }
 
-// parameter knows defaults, and the removal of a plain prefix or suffix.
+// parameter follows the defaults itself, since they may assign, and may hide what is unknown.
 func (s *shell) parameter(p *syntax.ParamExp, inQuotes bool) text {
-	if p.Param == nil || p.Excl || p.Length || p.Index != nil || p.Slice != nil || p.Repl != nil || p.Names != 0 || isTooDeep() {
+	if p.Param == nil || p.Excl || p.Index != nil || p.Names != 0 || isTooDeep() {
 		return text{isUnknown: true}
+	}
+	if p.Length || p.Slice != nil || p.Repl != nil {
+		return s.computed(p)
 	}
 	name := p.Param.Value
 	t := s.ownValue(name)
@@ -99,10 +112,12 @@ func (s *shell) parameter(p *syntax.ParamExp, inQuotes bool) text {
 		return t
 	}
 	op := p.Exp.Op.String()
-	// Without a colon, an operator tells empty from unset, which osc does not always know.
+	// Without a colon, an operator tells empty from unset.
 	isMissing := answerOf(t.value == "")
-	if t.isUnknown || t.value == "" && !strings.HasPrefix(op, ":") {
+	if t.isUnknown {
 		isMissing = maybe
+	} else if t.value == "" && !strings.HasPrefix(op, ":") {
+		isMissing = answerOf(!s.vars[name].isSet)
 	}
 	operand := func(isUsed answer) (result text) {
 		s.runIf(isUsed, func() answer {
@@ -128,14 +143,13 @@ func (s *shell) parameter(p *syntax.ParamExp, inQuotes bool) text {
 			return alternative
 		}
 		return text{}
-	case "%", "%%", "#", "##":
-		affix := operand(yes)
-		if t.isUnknown || affix.isUnknown || strings.ContainsAny(affix.value, "*?[(") {
-			break
-		} else if op[0] == '%' {
-			return text{value: strings.TrimSuffix(t.value, affix.value)}
+	case "?":
+		if isMissing == no {
+			return t
 		}
-		return text{value: strings.TrimPrefix(t.value, affix.value)}
+	case "%", "%%", "#", "##", "^", "^^", ",", ",,":
+		operand(yes) // for what it may assign
+		return s.computed(p)
 	}
 	return text{isUnknown: true}
 }

@@ -38,6 +38,7 @@ func (t *Terminal) Visit(ctx context.Context, page auth.Page) error {
 		if err := open(context.WithoutCancel(ctx), page.URL); err != nil && page.CallbackPort != 0 {
 			t.Notify(fmt.Sprintf("cannot open a browser (%v); open the address yourself", err))
 			t.Notify(fmt.Sprintf("hint: from another machine, forward the port first: ssh -L %d:localhost:%[1]d THIS-HOST", page.CallbackPort))
+			t.Notify("hint: or sign in there, and bring the login here: `osc token --unscoped | ssh THIS-HOST osc login --with-token`")
 		}
 	}()
 	return nil

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/child"
 	"github.com/osc/osc/cmd/internal/output"
 )
 
@@ -58,6 +59,20 @@ func (t *Terminal) Exists() bool {
 		}
 	})
 	return t.in != nil
+}
+
+// Lend returns the terminal for a program that may ask something itself, or nil if nobody may be asked.
+// It prefers a standard stream: gpg passes the device's name on, and /dev/tty means nothing to its agent.
+func (t *Terminal) Lend() *os.File {
+	if !t.CanPrompt() || !child.HasTerminal() {
+		return nil
+	}
+	for _, stream := range []*os.File{os.Stdin, os.Stderr, os.Stdout} {
+		if runtime.GOOS != "windows" && term.IsTerminal(int(stream.Fd())) {
+			return stream
+		}
+	}
+	return t.in
 }
 
 // isDumb includes a terminal of no size, such as a serial line, on which a form would be invisible.

@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"errors"
+	"net/http"
 	"net/url"
 	"strconv"
 
@@ -28,7 +29,10 @@ type pager struct {
 	seen map[[sha256.Size]byte]bool
 }
 
-var errRepeated = errors.New("the next page is one that was read before, so the list cannot be completed")
+var (
+	errRepeated  = errors.New("the next page is one that was read before, so the list cannot be completed")
+	errOtherPage = errors.New("the next page is not a part of the list, so the list cannot be completed")
+)
 
 // list passes on the items of the reply, and with Paginate those of the pages after it. It returns the first page.
 func (c *Call) list(ctx context.Context, req auth.Request, begin func(reply) error, each func(listKey string, item json.RawMessage) error) (*page, error) {
@@ -52,6 +56,9 @@ func (p *pager) read(r reply) error {
 	}
 	isFirstItem := true
 	page, err := readPage(r.body, func(key string, item json.RawMessage) error {
+		if p.first != nil && key != p.first.listKey {
+			return errOtherPage
+		}
 		if isFirstItem && p.paginate && p.repeats(identityOf(item)) { // as when a service ignores its own marker
 			return errRepeated
 		}
@@ -59,6 +66,9 @@ func (p *pager) read(r reply) error {
 		return p.each(key, item)
 	})
 	if err != nil {
+		return err
+	}
+	if err := p.checkContinues(page, r); err != nil {
 		return err
 	}
 	if p.first == nil {
@@ -78,6 +88,15 @@ func (p *pager) read(r reply) error {
 		return errRepeated
 	}
 	return nil
+}
+
+// checkContinues refuses a later page that lacks the first one's list, such as a proxy's error with status 200.
+func (p *pager) checkContinues(next *page, r reply) error {
+	isSwiftsEnd := next.isBlank && r.endpoint.Type == objectStore && r.StatusCode == http.StatusNoContent
+	if p.first == nil || isSwiftsEnd || next.hasList && !next.isBlank && next.listKey == p.first.listKey {
+		return nil
+	}
+	return errOtherPage
 }
 
 // repeats notes a mark of a page, and reports whether an earlier page had it.

@@ -27,6 +27,8 @@ func (p *page) nextQuery(r reply, offset int) (string, error) {
 	switch {
 	case href == "" && p.isTruncated():
 		return "", errors.New("the service cut the list short, and has no next page; narrow the list with a filter")
+	case href == "" && slices.ContainsFunc(p.others, isBrokenLink) && p.hasList:
+		return "", errors.New("the link to the next page cannot be read, so the list cannot be completed")
 	case href == "":
 		return "", nil
 	case !p.hasList:
@@ -73,6 +75,23 @@ func nextIn(m member) string {
 		return links[i].Href
 	}
 	return ""
+}
+
+// isBrokenLink spots a next page whose address is not text. The usual ways to say that there is none are null and "".
+func isBrokenLink(m member) bool {
+	next := m.value
+	var links []json.RawMessage
+	switch {
+	case !isPagingKey(m.key):
+		return false
+	case m.key != "next" && json.Unmarshal(m.value, &links) == nil:
+		return slices.ContainsFunc(links, func(l json.RawMessage) bool {
+			return text(fieldsOf(l)["rel"]) == "next" && string(fieldsOf(l)["href"]) != "null"
+		})
+	case m.key != "next":
+		next = fieldsOf(m.value)["next"]
+	}
+	return !slices.Contains([]string{"", "null", `""`, "false"}, string(next))
 }
 
 func nextInHeader(header http.Header) string {

@@ -1,6 +1,7 @@
 package rawapi
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 // A page is what remains of a reply when its list's items have been passed on.
 type page struct {
 	hasList bool
+	isBlank bool   // the reply has no body
 	listKey string // empty if the reply is the list itself
 	others  object
 	// isPartial is true if more pages seem to follow, and are not read.
@@ -29,11 +31,14 @@ func readPage(body io.Reader, each func(listKey string, item json.RawMessage) er
 	decoder.UseNumber()
 	switch start, err := decoder.Token(); {
 	case errors.Is(err, io.EOF): // Swift's answer for an empty list
-		return &page{hasList: true}, nil
+		return &page{hasList: true, isBlank: true}, nil
 	case errors.Is(err, errValueTooLarge):
 		return nil, err
 	case start == json.Delim('['):
-		return p, p.readList(decoder, "", each)
+		if err := p.readList(decoder, "", each); err != nil {
+			return nil, err
+		}
+		return p, atEnd(decoder)
 	case start != json.Delim('{'):
 		return nil, errors.New("the reply is not JSON")
 	}
@@ -54,8 +59,17 @@ func readPage(body io.Reader, each func(listKey string, item json.RawMessage) er
 			return nil, err
 		}
 	}
-	_, err := decoder.Token()
-	return p, malformed(err)
+	if _, err := decoder.Token(); err != nil {
+		return nil, malformed(err)
+	}
+	return p, atEnd(decoder)
+}
+
+func atEnd(decoder *json.Decoder) error {
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return malformed(cmp.Or(err, errors.New("more follows its end")))
+	}
+	return nil
 }
 
 func malformed(err error) error {

@@ -73,6 +73,11 @@ func TestAListIsWholeOrSaysThatItIsNot(t *testing.T) {
 		"Gnocchi":                 {"metric", `<URL?x>; rel="prev", <URL?marker=1>; rel="next"` + "\n" + `[{"id":1}]`, "marker=1", `[{"id":2}]`, whole},
 		"Manila":                  {"sharev2", one + `,"things_links":[{"rel":"next","href":"URL?marker=1"}]}`, "offset=1", two, whole},
 		"an ignored marker":       {"dns", one + `,"next":"URL?marker=1"}`, "marker=1", `{"things":[{"id":1,"age":2}],"next":"URL?marker=2"}`, "ID 1 error: " + errRepeated.Error()},
+		"an empty page":           {"dns", one + `,"next":"URL?marker=1"}`, "marker=1", "", "ID 1 error: " + errOtherPage.Error()},
+		"an error with 200":       {"dns", one + `,"next":"URL?marker=1"}`, "marker=1", `{"error":"busy"}`, "ID 1 error: " + errOtherPage.Error()},
+		"another list":            {"dns", one + `,"next":"URL?marker=1"}`, "marker=1", `{"errors":[{"id":9}]}`, "ID 1 error: " + errOtherPage.Error()},
+		"text after the end":      {"dns", one + `,"next":"URL?marker=1"}`, "marker=1", two + "<html>", "ID 1 2 error: the reply is not whole JSON"},
+		"a link that is no text":  {"dns", one + `,"next":"URL?marker=1"}`, "marker=1", `{"things":[{"id":2}],"things_links":[{"rel":"next","href":7}]}`, "ID 1 2 error: the link to the next page cannot be read"},
 		"Keystone 22":             {"dns", one + `,"truncated":true}`, "", "", "ID 1 error: the service cut the list short"},
 		"a link with no query":    {"dns", one + `,"next":"URL/2"}`, "", "", "ID 1 error: the link to the next page has no query"},
 		"a nested list":           {"compute", `{"usage":{"servers":[]},"usage_links":[{"rel":"next","href":"URL?marker=1"}]}`, "", "", "error: the reply has a next page, but no list"},
@@ -103,7 +108,7 @@ func TestHiddenLinksAreWarnedOf(t *testing.T) {
 
 func TestSwiftIsReadUntilAPageIsEmpty(t *testing.T) {
 	call := callTo(t, objectStore, "/things?limit=5", pages(map[string]string{
-		"limit=5": `[{"name":"a&b"}]`, "limit=5&marker=a%26b": `[{"name":"c"}]`, "limit=5&marker=c": "",
+		"limit=5": `[{"name":"a&b"}]`, "limit=5&marker=a%26b": `[{"name":"c"}]`, "limit=5&marker=c": "[]",
 	}))
 	call.Paginate = true
 	if got := show(t, View{Fields: []string{"name"}}, call); got != "NAME a&b c" {

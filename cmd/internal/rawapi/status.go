@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/keys"
+	"github.com/osc/osc/internal/redact"
 )
 
 const (
@@ -52,16 +52,11 @@ func secretsIn(header http.Header, t *auth.Token) []string {
 			secrets = append(secrets, values...)
 		}
 	}
-	return slices.DeleteFunc(secrets, func(secret string) bool { return len(secret) < 4 })
+	return secrets
 }
 
 // masked hides the request's secrets in what a server says of it.
-func (r reply) masked(text string) string {
-	for _, secret := range r.secrets {
-		text = strings.ReplaceAll(text, secret, "********")
-	}
-	return text
-}
+func (r reply) masked(text string) string { return redact.With("********", text, r.secrets...) }
 
 func (r reply) maskedHeader() http.Header {
 	header := r.Header.Clone()

@@ -53,6 +53,9 @@ func (u *UI) Hint(err error) string {
 		return front.HintFor(e.Hint, u.Login().Command)
 	}
 	if errors.Is(err, auth.ErrNeedsPerson) {
+		if strings.HasSuffix(err.Error(), "in a browser") && !u.Login().CacheIsOff {
+			return u.personHint() + "; or, from a machine with a browser: `osc token --unscoped | ssh THIS-HOST osc login --with-token`"
+		}
 		return u.personHint()
 	}
 	return ""

@@ -2,11 +2,13 @@
 package ui
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"strings"
 	"sync"
 
+	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/output"
@@ -71,4 +73,19 @@ func Word(text string) string {
 		return environ.Quote(text)
 	}
 	return text
+}
+
+// AskNewPassword asks twice. who names the user and the cloud.
+func (u *UI) AskNewPassword(ctx context.Context, who auth.Question) (_ string, err error) {
+	var answers [2]string
+	for i, name := range []string{"new password", "new password again"} {
+		who.Field = auth.Field{Name: name, Secret: true}
+		if answers[i], err = u.Terminal.Ask(ctx, who); err != nil {
+			return "", err
+		}
+	}
+	if answers[0] != answers[1] {
+		return "", Usage("the two new passwords differ; nothing was changed", "")
+	}
+	return answers[0], nil
 }

@@ -57,7 +57,8 @@ func Listen(ctx context.Context, host, port, path string) (*Server, error) {
 			s.Close()
 			return nil, &auth.Error{
 				Message: fmt.Sprintf("port %d, which the sign-in comes back to, is busy: %v", s.port, errors.Unwrap(err)),
-				Hint:    "stop the program that is using it, or set redirect_port to another that the cloud trusts",
+				Hint: "stop the program that is using it, or set redirect_port to another that the cloud trusts; " +
+					"or sign in on another machine, and there run `osc token --unscoped | ssh THIS-HOST osc login --with-token`",
 			}
 		}
 	}

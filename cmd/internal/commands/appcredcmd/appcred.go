@@ -1,6 +1,7 @@
 package appcredcmd
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net/http"
@@ -16,6 +17,7 @@ import (
 	"github.com/osc/osc/cmd/internal/cached"
 	"github.com/osc/osc/cmd/internal/describe"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/projects"
 	"github.com/osc/osc/cmd/internal/ui"
 )
 
@@ -25,6 +27,7 @@ type credential struct {
 	Name         string            `json:"name"`
 	Description  string            `json:"description,omitempty"`
 	ProjectID    string            `json:"project_id,omitempty"`
+	ProjectName  string            `json:"project_name,omitempty"` // osc's addition
 	Secret       string            `json:"secret,omitempty"`
 	ExpiresAt    string            `json:"expires_at,omitempty"`
 	Roles        []cloudconfig.Ref `json:"roles,omitempty"`
@@ -58,18 +61,36 @@ func (g *Group) ListCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "list", Short: "List your application credentials, with their expiry", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return g.withCredentials(cmd.Context(), func(_ *auth.Session, _ *auth.Token, list []credential) error {
-				return output.List(g.UI.Format, g.UI.Stdout, list, "NAME|ID|PROJECT ID|ROLES|EXPIRES", func(c credential) []string {
+			return g.withCredentials(cmd.Context(), func(session *auth.Session, t *auth.Token, list []credential) error {
+				nameProjects(cmd.Context(), session, t, list)
+				return output.List(g.UI.Format, g.UI.Stdout, list, "NAME|ID|PROJECT|ROLES|EXPIRES", func(c credential) []string {
 					expires := c.ExpiresAt
 					if at, ok := parseDate(c.ExpiresAt); ok {
 						expires = describe.Expiry(at)
 					} else if expires == "" {
 						expires = "never"
 					}
-					return []string{c.Name, c.ID, c.ProjectID, describe.Roles(c.Roles), expires}
+					return []string{c.Name, c.ID, cmp.Or(c.ProjectName, c.ProjectID), describe.Roles(c.Roles), expires}
 				})
 			})
 		},
+	}
+}
+
+// nameProjects asks for the user's projects only if the token does not name them all.
+func nameProjects(ctx context.Context, session *auth.Session, t *auth.Token, list []credential) {
+	var known projects.List
+	if slices.ContainsFunc(list, func(c credential) bool { return c.ProjectID != t.Project.ID }) {
+		known, _ = projects.Fetch(ctx, session, auth.Request{}) // the ids are shown instead
+	}
+	names := map[string]string{t.Project.ID: t.Project.Name}
+	for _, p := range known {
+		if names[p.ID] = p.Name; known.HasNamesake(p) {
+			names[p.ID] += "@" + p.Owned().Domain.String()
+		}
+	}
+	for i, c := range list {
+		list[i].ProjectName = names[c.ProjectID]
 	}
 }
 

@@ -2,6 +2,7 @@ package authcmd
 
 import (
 	"context"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,37 +14,61 @@ import (
 )
 
 func (g *Group) LoginCommand() *cobra.Command {
-	return &cobra.Command{
+	var keepFor time.Duration
+	var withToken bool
+	cmd := &cobra.Command{
 		Use: "login", Short: "Log in, or reuse a cached token", Args: cobra.NoArgs,
 		Long: "Reuses a cached token, else rescopes one, and only then logs in.\nOn a terminal it checks a cached token with Keystone, and prints a summary. When piped it prints the bare token.",
 		Example: `  osc --os-cloud prod login
   osc login --pick
   osc login --renew`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if add := addcloud.New(g.UI, g.Shell, g.Clouds, g.Agent); add.IsFirstRun(cmd.Context()) {
-				return add.OfferFirstCloud(cmd.Context())
-			}
-			conn, err := g.Clouds.Connect(cmd.Context())
-			if err != nil {
-				return err
-			}
-			get := conn.Get
-			if output.IsTerminal(g.UI.Stdout) && !conn.Request.Validate {
-				get = func(ctx context.Context, req auth.Request) (*auth.Token, error) {
-					return g.checkedToken(ctx, conn.Session, req)
+			ctx, showsSummary := cmd.Context(), output.IsTerminal(g.UI.Stdout) || cmd.Flags().Changed("output")
+			logIn := g.logIn
+			switch add := addcloud.New(g.UI, g.Shell, g.Clouds, g.Agent); {
+			case withToken:
+				logIn, showsSummary = g.logInWithToken, true // ssh gives it no terminal, and would print the token
+			case add.IsFirstRun(ctx):
+				return add.OfferFirstCloud(ctx)
+			case cmd.Flags().Changed("remember"):
+				logIn = func(ctx context.Context, conn connect.Connection) (connect.Connection, *auth.Token, error) {
+					return g.logInAndRemember(ctx, conn, keepFor)
 				}
 			}
-			token, err := get(cmd.Context(), conn.Request)
+			conn, err := g.Clouds.Open(ctx)
 			if err != nil {
 				return err
 			}
-			g.Agent.TellOfLogin(cmd.Context(), conn.Session)
-			if output.IsTerminal(g.UI.Stdout) || cmd.Flags().Changed("output") {
-				return g.show(cmd.Context(), conn, token)
+			conn, token, err := logIn(ctx, conn)
+			if err != nil {
+				return err
+			}
+			g.Agent.TellOfLogin(ctx, conn.Session)
+			if showsSummary {
+				return g.show(ctx, conn, token)
 			}
 			return g.UI.Println(token.ID)
 		},
 	}
+	cmd.Flags().DurationVar(&keepFor, "remember", 0, "keep the password in the kernel's memory for this `time`")
+	cmd.Flags().Lookup("remember").NoOptDefVal = "12h"
+	cmd.Flags().BoolVar(&withToken, "with-token", false, "take over the login of a token on stdin, from another machine")
+	cmd.MarkFlagsMutuallyExclusive("remember", "with-token")
+	return cmd
+}
+
+func (g *Group) logIn(ctx context.Context, conn connect.Connection) (connect.Connection, *auth.Token, error) {
+	conn, err := g.Clouds.Settle(ctx, conn)
+	if err != nil {
+		return conn, nil, err
+	}
+	var token *auth.Token
+	if output.IsTerminal(g.UI.Stdout) && !conn.Request.Validate {
+		token, err = g.checkedToken(ctx, conn.Session, conn.Request)
+	} else {
+		token, err = conn.Get(ctx, conn.Request)
+	}
+	return conn, token, err
 }
 
 // checkedToken asks Keystone before it tells a person that they are logged in.

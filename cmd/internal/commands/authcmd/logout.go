@@ -78,6 +78,9 @@ func (g *Group) logOutOfAll(ctx context.Context) (total auth.Farewell, failure e
 	if err != nil {
 		return total, err
 	}
+	if err := memory().ForgetAll(); err != nil {
+		failure = ui.ExitStatus(g.UI.Report(err))
+	}
 	var done []cache.Key
 	running := agentlink.Running(ctx)
 	for _, cloud := range everyCloud(ctx, t) {

@@ -59,15 +59,9 @@ func (g *Group) readPasswords(ctx context.Context, cloud *cloudconfig.Cloud) (ol
 	if !g.UI.Terminal.CanPrompt() {
 		return "", "", &auth.Error{Kind: auth.ErrNeedsPerson, Message: "prompts are turned off", Hint: "pipe the old and the new password to stdin, a line each"}
 	}
-	var answers [3]string
-	for i, name := range []string{"old password", "new password", "new password again"} {
-		question := auth.Question{Field: auth.Field{Name: name, Secret: true}, Cloud: cloud.Name, User: cloud.Setting("username").Value}
-		if answers[i], err = g.UI.Terminal.Ask(ctx, question); err != nil {
-			return "", "", err
-		}
+	question := auth.Question{Field: auth.Field{Name: "old password", Secret: true}, Cloud: cloud.Name, User: cloud.Setting("username").Value}
+	if old, err = g.UI.Terminal.Ask(ctx, question); err == nil {
+		next, err = g.UI.AskNewPassword(ctx, question)
 	}
-	if answers[1] != answers[2] {
-		return "", "", ui.Usage("the two new passwords differ; nothing was changed", "")
-	}
-	return answers[0], answers[1], nil
+	return old, next, err
 }

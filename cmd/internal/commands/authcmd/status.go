@@ -19,6 +19,7 @@ type statusReport struct {
 	Next          auth.Step         `json:"next_step"`
 	Tokens        []cached.Token    `json:"tokens"`
 	DefaultSource string            `json:"default_source,omitempty"`
+	Remembered    *memoryReport     `json:"remembered,omitempty"`
 	Agent         *agentlink.Report `json:"agent,omitempty"`
 }
 
@@ -47,6 +48,12 @@ func (g *Group) status(ctx context.Context) error {
 	if stored, _ := conn.Target.Default(); stored != nil {
 		report.DefaultSource = choice.Path()
 		rows = append(rows, []string{"Default", fmt.Sprintf("%s, from %s", stored, report.DefaultSource)})
+	}
+	if identity, err := provingIdentity(ctx, conn.Session); err == nil {
+		report.Remembered = reportOf(memory().Get(identity))
+	}
+	if report.Remembered != nil {
+		rows = append(rows, []string{"Remembered", report.Remembered.String()})
 	}
 	if advice := g.adviceForTools(conn.Target); advice != "" {
 		rows = append(rows, []string{"Tools", advice})
