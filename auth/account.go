@@ -38,6 +38,9 @@ type account struct {
 	otherTokens     *tokenstore.Store
 	keyringIdentity cache.Key
 	isIdentified    atomic.Bool
+	// isFromHelper is true if the identity is a token that the helper gave. isSpent is true once that has served a request.
+	isFromHelper bool
+	isSpent      atomic.Bool
 }
 
 func newAccount(e *environment, plugin Plugin, isLast bool) *account {
@@ -51,7 +54,13 @@ func (a *account) identifyAgain(ctx context.Context) *account {
 		return a
 	}
 	other := newAccount(a.environment, a.plugin, a.isLast)
-	if other.found, other.notFound = plugin.Identify(ctx, newAttempt(other, cloudconfig.Scope{})); other.notFound == nil && a.notFound == nil && maps.Equal(other.found, a.found) {
+	attempt := newAttempt(other, cloudconfig.Scope{})
+	for _, f := range a.method.Fields {
+		if value := a.configured(f.Name); value != "" && !f.Secret {
+			attempt.inputs.values[f.Name] = value
+		}
+	}
+	if other.found, other.notFound = plugin.Identify(ctx, attempt); other.notFound == nil && a.notFound == nil && maps.Equal(other.found, a.found) {
 		return a
 	}
 	return other
@@ -76,7 +85,7 @@ func (a *account) identify(ctx context.Context) error {
 	if err := in.fill(ctx, fields, in.mayAsk); err != nil {
 		return in.orNotApplicable(err)
 	}
-	a.who = in.values
+	a.who, a.isFromHelper = in.values, slices.Contains(slices.Collect(maps.Values(in.sources)), authHelper)
 	if in.wasTyped("username") && a.who["user_domain_id"]+a.who["user_domain_name"] == "" &&
 		slices.ContainsFunc(fields, func(f Field) bool { return f.Name == "user_domain_id" }) {
 		a.who["user_domain_id"] = "default" // as for a configured name
@@ -127,6 +136,9 @@ func (a *account) get(ctx context.Context, req Request, mayLogIn bool) (*Token, 
 	}
 	for _, warning := range a.warnings {
 		a.warnf("%v; %s", warning, warning.Hint)
+	}
+	if mayLogIn && a.isFromHelper {
+		defer a.isSpent.Store(true)
 	}
 	l := newLookup(a, req)
 	t, err := l.find(ctx, mayLogIn)

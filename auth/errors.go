@@ -60,9 +60,19 @@ type ScopeError struct {
 	Suspect *cloudconfig.Error
 	// AssumedDomain is true if nothing stated the project's domain.
 	AssumedDomain bool
+
+	// isFederated is true if the user's groups were fixed at the sign-in.
+	isFederated bool
 }
 
 func (e *ScopeError) Error() string {
+	if e.isFederated && e.Scope.TrustID == "" && !slices.ContainsFunc(e.Disabled, e.isMeant) {
+		return e.cause() + "; if it was granted since you signed in, add --renew"
+	}
+	return e.cause()
+}
+
+func (e *ScopeError) cause() string {
 	switch {
 	case e.Scope.System:
 		return fmt.Sprintf("system scope refused: %s has no system role", e.User)

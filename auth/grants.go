@@ -97,7 +97,7 @@ func replaceGrant(ctx context.Context, l login, next heldGrant) {
 	if l.cloud.Cache.NoRefresh { // none may be kept, so none can wait for the logout
 		for _, held := range replaced {
 			if err := revokeGrant(ctx, l.account, held); err != nil {
-				l.warnf("%v", err)
+				l.warnf("the refresh token was forgotten, but not revoked: %v", err)
 			}
 		}
 		next, replaced = heldGrant{}, nil

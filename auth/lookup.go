@@ -135,6 +135,7 @@ func (l *lookup) validate(ctx context.Context, t *Token) (*Token, error) {
 	case fresh.grantsSameAs(t):
 		return t, nil
 	}
+	fresh.endBy(t.Expires)
 	if err := l.openWriter(ctx); err != nil {
 		return nil, err
 	}
@@ -190,8 +191,6 @@ func (l *lookup) rescope(ctx context.Context) (*Token, error) {
 			if isScoped {
 				l.skipScopedParents = true
 			}
-		case err == nil && !l.usable(parent) && !l.usable(t):
-			l.skipScopedParents = true // this Keystone does not extend a token's life
 		default:
 			return t, err
 		}
@@ -211,6 +210,7 @@ func (l *lookup) exchange(ctx context.Context, parent *Token) (*Token, error) {
 		return nil, err
 	}
 	t.localUser = parent.localUser
+	t.endBy(parent.Expires)
 	l.tracef("rescope: %s from token %s, giving token %s", t.Scope(), parent, t)
 	l.writer.PutChild(t.entry(l.labelsOf(t)), append(keysOf(t), l.key()), parent.ID, scopeKey(parent.Scope()))
 	l.audit(cache.Event{Kind: "rescope", Labels: l.labelsOf(t), RequestID: t.requestID})
@@ -223,7 +223,7 @@ func (l *lookup) explainScope(ctx context.Context, parent *Token, cause error) e
 	if errors.Is(err, keystone.ErrDeadToken) {
 		return err
 	}
-	refusal := &ScopeError{Scope: l.scope, User: parent.userName(), Projects: projects, Disabled: disabled, AssumedDomain: l.domainAssumed()}
+	refusal := &ScopeError{Scope: l.scope, User: parent.userName(), Projects: projects, Disabled: disabled, AssumedDomain: l.domainAssumed(), isFederated: parent.Provider != ""}
 	for _, key := range []string{"project_id", "project_name", "project_domain_id", "project_domain_name", "domain_id", "domain_name"} {
 		if s := l.cloud.Setting(key); s.Value != "" && l.req.Scope == nil {
 			refusal.Suspect = cmp.Or(refusal.Suspect, s.Suspect())
@@ -277,10 +277,7 @@ func (l *lookup) nextParent() *Token {
 		}
 		return nil
 	}
-	serves := func(t *Token) bool {
-		// Older Keystones give a federated token a new life when it is rescoped.
-		return isNew(t) && (l.usable(t) || t.Provider != "" && !l.req.anyScope && l.trusts(t) && t.lasts(0, l.now()))
-	}
+	serves := func(t *Token) bool { return isNew(t) && l.usable(t) }
 	if t := tokenInEntry(l.tokens.Get(unscopedKey())); serves(t) {
 		return t
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/osc/osc/cloudconfig"
+	"github.com/osc/osc/internal/authtype"
 )
 
 // choosePlugins returns the methods that auth_type names, or the one that the cloud's keys imply.
@@ -45,6 +46,9 @@ func builtin(opts Options, name string) Plugin {
 	return nil
 }
 
+// shortNames are the Rust osc's. They come last, since a site's own plugin may have one.
+var shortNames = map[string]string{"accesstoken": "oidcaccesstoken", "clientcredentials": "oidcclientcredentials", "jwt": "v4jwt", "federation": "v4federation"}
+
 func findPlugin(opts Options, name string) (Plugin, error) {
 	own := builtin(opts, name)
 	if opts.Find != nil && (own == nil || own.Describe().Yields) {
@@ -55,12 +59,15 @@ func findPlugin(opts Options, name string) (Plugin, error) {
 	if own != nil {
 		return own, nil
 	}
+	if full := shortNames[plainName(name)]; full != "" {
+		return findPlugin(opts, full)
+	}
 	if err := cloudconfig.Unsupported(name); err != nil {
 		return nil, err
 	}
 	unknown := &cloudconfig.ChoiceError{What: "auth_type", Given: name}
 	for _, plugin := range opts.Plugins {
-		unknown.Choices = append(unknown.Choices, "v3"+plugin.Describe().Name)
+		unknown.Choices = append(unknown.Choices, authtype.Of(plugin.Describe().Name))
 	}
 	return nil, unknown
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/osc/osc/auth/internal/tokenstore"
 	"github.com/osc/osc/cache"
+	"github.com/osc/osc/internal/username"
 )
 
 // ownerOf returns the configured values of the method's [Field.Owner] fields.
@@ -27,14 +28,7 @@ func ownerOf(a *account) Values {
 // isConfiguredUser reports whether a token is that of the cloud's user, if it
 // names one. A trust may impersonate another, and was asked for by its id.
 func isConfiguredUser(a *account, t *Token) bool {
-	id, name := a.configured("user_id"), a.configured("username")
-	switch {
-	case t.TrustID != "":
-		return true
-	case id != "":
-		return id == t.User.ID
-	}
-	return name == "" || strings.EqualFold(name, t.User.Name)
+	return t.TrustID != "" || username.Matches(a.configured("user_id"), a.configured("username"), t.User.ID, t.User.Name)
 }
 
 // owns reports whether a token may serve the account. Any may, unless it has an owner.

@@ -36,7 +36,7 @@ type Logouter interface {
 // An Identifier is a plugin whose identity lies outside the configuration, as in a ticket or a certificate.
 type Identifier interface {
 	// Identify returns values that join the identity, and the attempt's values. It is called
-	// for every token, cache hits included, so it must make no request. The attempt has no values yet.
+	// for every token, cache hits included, so it must make no request. The attempt has only the configured values that are not secret.
 	Identify(ctx context.Context, a *Attempt) (Values, error)
 }
 

@@ -60,7 +60,7 @@ func attemptWith(ctx context.Context, a *account, held heldGrant) (*Attempt, err
 	return attempt, attempt.fillSilently(ctx, func(f Field) bool { return !f.Secret || !f.Required })
 }
 
-// revokeGrants forgets the account's grants even if their issuer cannot be reached, as a logout does with tokens.
+// revokeGrants takes the account's grants out of use. Those whose issuer did not answer are kept for the next logout.
 func revokeGrants(ctx context.Context, a *account, w *tokenstore.Writer) (failure error) {
 	if _, ok := a.plugin.(Refresher); !ok || w.Refresh() == nil {
 		return nil
@@ -73,20 +73,21 @@ func revokeGrants(ctx context.Context, a *account, w *tokenstore.Writer) (failur
 		return errorf(nil, "the refresh token is encrypted, and the keyring did not give its key").withHint("unlock the keyring; or forget it with `osc cache purge`")
 	}
 	current, replaced := grantsIn(e)
-	var others []heldGrant
+	if current.belongsTo(a) {
+		current, replaced = heldGrant{}, append(replaced, current)
+	}
+	var kept []heldGrant
 	for _, held := range replaced {
-		if held.belongsTo(a) {
-			failure = cmp.Or(failure, revokeGrant(ctx, a, held))
-		} else {
-			others = append(others, held)
+		if !held.belongsTo(a) || errors.Is(failure, ErrUnavailable) { // do not wait for a dead server once for each
+			kept = append(kept, held)
+		} else if err := revokeGrant(ctx, a, held); errors.Is(err, ErrRefused) {
+			failure = errorf(ErrRefused, "the refresh token was forgotten, but not revoked: %v", err).withHint("end the session at the identity provider")
+		} else if err != nil {
+			kept = append(kept, held)
+			failure = errorf(kindOf(err), "the refresh token was not revoked: %v", err).withHint("it will give no more logins, and is kept so that the next logout can revoke it")
 		}
 	}
-	if current.belongsTo(a) {
-		failure, current = cmp.Or(revokeGrant(ctx, a, current), failure), heldGrant{}
-	}
-	if ctx.Err() == nil {
-		storeGrants(a, w, current, others)
-	}
+	storeGrants(a, w, current, kept)
 	return cmp.Or(ctx.Err(), failure)
 }
 
@@ -96,7 +97,7 @@ func revokeGrant(ctx context.Context, a *account, held heldGrant) error {
 		err = a.plugin.(Refresher).Revoke(ctx, attempt, held.Grant)
 	}
 	if err != nil {
-		return errorf(kindOf(err), "the refresh token was forgotten, but not revoked: %v", attempt.masked(err)).withHint("end the session at the identity provider")
+		return attempt.masked(err)
 	}
 	return nil
 }

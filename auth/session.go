@@ -107,7 +107,7 @@ func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
 	}
 	var reasons []string
 	for _, a := range accounts {
-		t, err := a.get(ctx, req, withLogin)
+		t, err := s.getOrLogIn(ctx, a, req)
 		if !errors.Is(err, ErrNotApplicable) {
 			return t, err
 		}
@@ -115,6 +115,29 @@ func (s *Session) Get(ctx context.Context, req Request) (*Token, error) {
 		reasons = append(reasons, a.method.Name+": "+err.Error())
 	}
 	return nil, &cloudconfig.Error{Message: "no login method is applicable (" + strings.Join(reasons, "; ") + ")"}
+}
+
+// getOrLogIn asks the helper again before a later login, since the token that it gave may have ended.
+func (s *Session) getOrLogIn(ctx context.Context, a *account, req Request) (*Token, error) {
+	if !a.isSpent.Load() {
+		return a.get(ctx, req, withLogin)
+	}
+	if t, err := a.get(ctx, req, withoutLogin); !errors.Is(err, ErrNotApplicable) {
+		return t, err
+	}
+	return s.replace(a).get(ctx, req, withLogin)
+}
+
+// replace returns the account that follows one, which may be another goroutine's.
+func (s *Session) replace(old *account) *account {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	i := slices.IndexFunc(s.accounts, func(a *account) bool { return a.method.Name == old.method.Name })
+	if s.accounts[i] == old {
+		s.accounts[i] = newAccount(s.env, old.plugin, old.isLast)
+		s.accounts[i].found = old.found
+	}
+	return s.accounts[i]
 }
 
 // WithToken calls use with a token. If that returns [ErrTokenRejected], it

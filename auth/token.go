@@ -43,6 +43,15 @@ type Token struct {
 	requestID    string
 	secretDigest string
 	localUser    string
+	// validUntil is when Keystone stops taking the token, if that is after Expires.
+	validUntil time.Time
+}
+
+// A summary is how a token is stored.
+type summary struct {
+	*Token
+	// LoginEnds is set if the token outlives its login.
+	LoginEnds time.Time `json:"login_ends,omitzero"`
 }
 
 // Owned is a user or a project, with the domain that it belongs to.
@@ -129,6 +138,18 @@ func (t *Token) lasts(life time.Duration, now time.Time) bool {
 	return t.Expires.Sub(now) >= life && t.obtained.Sub(now) < time.Minute
 }
 
+// endBy keeps a token from being used after its login has ended. Some Keystones give a federated token a
+// new life at each rescope (CVE-2026-44394), which would keep a removed person logged in for ever.
+func (t *Token) endBy(end time.Time) {
+	const clockNoise = 3 * time.Second
+	if t.Expires.Sub(end) > clockNoise {
+		t.validUntil = t.Expires
+	}
+	if t.Expires.After(end) {
+		t.Expires = end
+	}
+}
+
 // grantsSameAs compares the scope, the roles and the catalog, which can all change during a token's life.
 func (t *Token) grantsSameAs(other *Token) bool {
 	return t.Scope() == other.Scope() && sameSet(t.Roles, other.Roles) && sameSet(t.Endpoints(), other.Endpoints())
@@ -141,8 +162,12 @@ func sameSet[T comparable](a, b []T) bool {
 func (t *Token) userName() string { return cmp.Or(t.User.Name, t.User.ID) }
 
 func (t *Token) entry(labels cache.Labels) *cache.Entry {
-	summary, _ := json.Marshal(t) // strings and booleans cannot fail
-	return &cache.Entry{Token: t.ID, Obtained: t.obtained.UTC(), Expires: t.Expires.UTC(), Labels: labels, LocalUser: t.localUser, Summary: summary, Body: t.body}
+	stored, expires := summary{Token: t}, t.Expires
+	if !t.validUntil.IsZero() { // the entry stays for as long as a logout would have to revoke it
+		stored.LoginEnds, expires = t.Expires.UTC(), t.validUntil
+	}
+	data, _ := json.Marshal(stored) // strings, booleans and a time cannot fail
+	return &cache.Entry{Token: t.ID, Obtained: t.obtained.UTC(), Expires: expires.UTC(), Labels: labels, LocalUser: t.localUser, Summary: data, Body: t.body}
 }
 
 // tokenInEntry returns nil for an entry that is missing or unreadable.
@@ -151,8 +176,12 @@ func tokenInEntry(e *cache.Entry) *Token {
 		return nil
 	}
 	t := &Token{ID: e.Token, Expires: e.Expires, obtained: e.Obtained, body: e.Body, secretDigest: e.SecretDigest, localUser: e.LocalUser}
-	if json.Unmarshal(e.Summary, t) != nil {
+	stored := summary{Token: t}
+	if json.Unmarshal(e.Summary, &stored) != nil {
 		return nil
+	}
+	if !stored.LoginEnds.IsZero() {
+		t.Expires, t.validUntil = stored.LoginEnds, e.Expires
 	}
 	return t
 }

@@ -7,12 +7,17 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"github.com/osc/osc/internal/userpath"
 )
 
 // defaultPath never chooses a place in another user's folder: one run under
 // `sudo -E` would leave a cache there that its owner could not use.
 func defaultPath() (string, error) {
-	if dir := os.Getenv("OSC_CACHE_DIR"); dir != "" {
+	if dir := os.Getenv("OSC_CACHE_DIR"); userpath.IsContent(dir) {
+		return "", errors.New("OSC_CACHE_DIR holds a file's text, and not a folder's path")
+	} else if dir != "" {
+		dir = userpath.Expand(dir, userpath.Home()) // a CI system's YAML does not
 		if os.Getenv("SUDO_UID") == "" || !isInOthersFolder(dir) {
 			return dir, nil
 		}

@@ -70,6 +70,9 @@ func Load(opts Options) (*Config, error) {
 		opts.Environ = os.Environ()
 	}
 	c := &Config{opts: opts, inherited: newEnvironment(opts.Environ)}
+	if err := c.refuseContent(); err != nil {
+		return nil, err
+	}
 	c.env, c.origin = seeThrough(c.inherited, opts)
 	err := c.readFiles()
 	for _, f := range c.files {

@@ -1,14 +1,12 @@
 package cloudconfig
 
 import (
-	"cmp"
 	"maps"
-	"os"
-	"os/user"
-	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/osc/osc/internal/userpath"
 )
 
 // WithoutVariables is osc's own plumbing. It returns an environment without
@@ -35,24 +33,13 @@ func newEnvironment(environ []string) environment {
 }
 
 func (env environment) home() string {
-	if runtime.GOOS == "windows" {
-		return cmp.Or(env["USERPROFILE"], env["HOME"])
-	}
-	home, isSet := env["HOME"]
-	if !isSet { // as for a service; Python looks it up too
-		if account, err := user.Current(); err == nil {
-			return account.HomeDir
-		}
-	}
-	return home
+	return userpath.HomeIn(func(name string) (string, bool) {
+		value, isSet := env[name]
+		return value, isSet
+	})
 }
 
-func (env environment) expandHome(path string) string {
-	if rest, ok := strings.CutPrefix(path, "~"); ok && env.home() != "" && (rest == "" || os.IsPathSeparator(rest[0])) {
-		return filepath.Join(env.home(), rest)
-	}
-	return path
-}
+func (env environment) expandHome(path string) string { return userpath.Expand(path, env.home()) }
 
 func (env environment) formsCloud() bool {
 	return env["OS_AUTH_URL"] != "" || env["OS_PROFILE"] != ""

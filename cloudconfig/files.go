@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/osc/osc/internal/userpath"
 )
 
 // A File is a configuration file that was named or found.
@@ -193,4 +195,17 @@ func (c *Config) Places() []string {
 		}
 	}
 	return slices.Concat(paths, candidates("clouds", dirs...), candidates("secure", dirs...), candidates("clouds-public", dirs...))
+}
+
+// refuseContent keeps a file's text out of every message, when it stands where its path or a cloud's name belongs.
+func (c *Config) refuseContent() error {
+	for _, given := range [][2]string{
+		{"the clouds file that was named", c.opts.ConfigFile}, {"the secure file that was named", c.opts.SecureFile}, {"the cloud's name", c.opts.Cloud},
+		{configFileVar, c.inherited[configFileVar]}, {secureFileVar, c.inherited[secureFileVar]}, {configPathVar, c.inherited[configPathVar]}, {"OS_CLOUD", c.inherited["OS_CLOUD"]},
+	} {
+		if userpath.IsContent(given[1]) {
+			return &Error{Message: given[0] + " holds a file's text, which is not shown since it may have a secret", Hint: "write the text to a file, and set " + configFileVar + " to that file's path"}
+		}
+	}
+	return nil
 }

@@ -6,7 +6,9 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
+	"io/fs"
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -38,7 +40,7 @@ type Origin struct {
 	Given map[string]string `json:"given"`
 	// Kept has the inherited values of the file variables, where they differ from those in Vars.
 	Kept map[string]string `json:"kept,omitempty"`
-	// Opaque is true if the cloud cannot be described without a secret. The
+	// Opaque is true if the cloud cannot be described without a secret, or came from a pipe. The
 	// handed-off variables, or the generated file, are then used as they are.
 	Opaque bool `json:"opaque,omitempty"`
 	// EveryCloud is true if the files hold for any cloud, and not only for Cloud.
@@ -76,15 +78,25 @@ func (c *Config) Origin(sel Selection, isPlain func(key string) bool) *Origin {
 		if f.unnamed {
 			o.Unnamed = append(o.Unnamed, f.path)
 		}
+		path, variable := &o.SecureFile, secureFileVar
+		if f.kind == "clouds" {
+			path, variable = &o.ConfigFile, configFileVar
+		}
 		switch {
 		case f.listed:
-		case f.kind == "clouds":
-			o.ConfigFile = f.path
+		case isReadOnce(f.path):
+			o.Opaque, *path, o.Vars[variable] = true, os.DevNull, os.DevNull
 		default:
-			o.SecureFile = f.path
+			*path = f.path
 		}
 	}
 	return o
+}
+
+// isReadOnce reports whether another process would not find the same text at a path, as with a pipe or stdin.
+func isReadOnce(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode()&fs.ModeNamedPipe != 0 || path == "/dev/stdin" || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/")
 }
 
 // AddTo records the origin among the variables that are being handed off.

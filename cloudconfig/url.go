@@ -51,5 +51,5 @@ func normalizeURL(raw string) (string, error) {
 		defaultPort = ":80"
 	}
 	origin := url.URL{Scheme: u.Scheme, Host: strings.TrimSuffix(strings.ToLower(u.Host), defaultPort)}
-	return origin.String() + strings.TrimRight(strings.TrimSuffix(path, "/v3"), "/") + "/v3", nil
+	return origin.String() + strings.TrimRight(strings.TrimSuffix(strings.TrimSuffix(path, "/v4"), "/v3"), "/") + "/v3", nil
 }

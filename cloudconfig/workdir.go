@@ -21,6 +21,9 @@ func (c *Config) checkWorkDirFile(ctx context.Context, cloud *Cloud, sel Selecti
 	if workDirFile == nil {
 		return nil
 	}
+	if err := c.checkTokenSource(cloud); err != nil {
+		return err
+	}
 	checked := map[string]bool{realPath(filepath.Dir(workDirFile.path)): true}
 	for _, secret := range cloud.Settings() {
 		if secret.file == nil || !mayBeSecret(secret) {
@@ -39,10 +42,39 @@ func (c *Config) checkWorkDirFile(ctx context.Context, cloud *Cloud, sel Selecti
 			Source: workDirFile.path,
 			Message: fmt.Sprintf("it would send the %s at %s to another server than %s gives cloud %q",
 				secret.Key, secret.Source, homes[0].settings["auth_url"].Source, cloud.Name),
-			Hint: fmt.Sprintf("if you trust it, name it: --os-client-%s-file; otherwise leave this directory", map[bool]string{false: "config", true: "secure"}[workDirFile.kind == "secure"]),
+			Hint: fmt.Sprintf("if you trust it, name it: --os-client-%s-file; otherwise leave this directory", flagWord(workDirFile)),
 		}
 	}
 	return nil
+}
+
+// checkTokenSource is for the secrets that osc fetches itself. No other file says where they may go, so a file
+// in the working directory may choose neither them nor their server.
+func (c *Config) checkTokenSource(cloud *Cloud) error {
+	if cloud.settings["access_token_source"].Value+cloud.settings["access_token_file"].Value == "" {
+		return nil
+	}
+	for _, key := range []string{"auth_url", "profile", "access_token_source", "access_token_file", "audience"} {
+		f := cloud.settings[key].file
+		isUsualPlace := func(place string) bool {
+			dir, _ := filepath.Abs(filepath.Dir(f.path))
+			return realPath(filepath.Dir(place)) == realPath(dir) && filepath.Base(place) == filepath.Base(f.path)
+		}
+		if f != nil && f.unnamed && !slices.ContainsFunc(c.Places(), isUsualPlace) {
+			return &Error{
+				Source: f.path, Message: fmt.Sprintf("it would have cloud %q send a job's token or a file, and was only found in the working directory", cloud.Name),
+				Hint: fmt.Sprintf("if you trust it, name it: --os-client-%s-file, or its variable; otherwise leave this directory", flagWord(f)),
+			}
+		}
+	}
+	return nil
+}
+
+func flagWord(f *file) string {
+	if f.kind == "secure" {
+		return "secure"
+	}
+	return "config"
 }
 
 func realPath(path string) string {
@@ -87,7 +119,7 @@ func (c *Config) workDirFileOf(cloud *Cloud) *file {
 
 // mayBeSecret includes the keys that this package does not know, which may be a plugin's secrets.
 func mayBeSecret(s Setting) bool {
-	return slices.Contains(secretKeys, s.Key) || slices.Contains([]string{"token", "access_token", "totp_seed"}, s.Key) ||
+	return slices.Contains(secretKeys, s.Key) || slices.Contains([]string{"token", "access_token", "jwt", "totp_seed"}, s.Key) ||
 		!isKnown(s.Key) && !slices.Contains(destinationKeys, s.Key) && !IsServiceKey(s.Key) && (s.InAuth || s.file.kind == "secure")
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/osc/osc/plugins/internal/saml"
 	"github.com/osc/osc/plugins/internal/token"
 	"github.com/osc/osc/plugins/internal/totp"
+	v4 "github.com/osc/osc/plugins/internal/v4"
 	"github.com/osc/osc/plugins/internal/websso"
 )
 
@@ -42,6 +43,8 @@ func Builtin() []auth.Plugin {
 		oauth.ClientCredential{},
 		oauth.MutualTLS{},
 		oauth.Delegation{},
+		v4.JWT{},
+		v4.Federation{},
 	}
 }
 

@@ -100,7 +100,7 @@ func TestRememberedPassword(t *testing.T) {
 func (k *keystone) briefURL() string { return strings.Replace(k.url, "000/", "003/", 1) }
 
 func TestTypedPasswordLastsAsLongAsTheJob(t *testing.T) {
-	onAll(t, func(t *testing.T, u *user) {
+	onAll(t, func(_ *testing.T, u *user) {
 		url := u.briefURL()
 		if u.standIn != nil {
 			url = u.url

@@ -271,14 +271,15 @@ func TestRefusedSecretIsNotSentAgain(t *testing.T) {
 	}
 }
 
-func TestLongerLivedChildKeepsItsOwnExpiry(t *testing.T) {
+func TestSignInEndsWithItsOwnToken(t *testing.T) {
 	u := newUser(t, standIn(t))
 	u.standIn.Set(func(s *standin.Settings) { s.Federated, s.Lifetime = true, 10*time.Minute })
 	u.token()
-	u.osc("auth token --min-lifetime 30m --os-project-name beta").exits(1, "even a new token").sent("token", "password", "token")
 	u.standIn.Set(func(s *standin.Settings) { s.RescopeAddsLife, s.Lifetime = true, time.Hour })
-	u.osc("auth token --min-lifetime 30m").ok().sent("token")
-	u.osc("auth token --min-lifetime 30m").ok().sent()
+	u.osc("auth token --os-project-name beta").ok().sent("token") // which Keystone would take for an hour
+	u.osc("auth status --min-lifetime 30m --os-project-name beta").exits(4)
+	u.osc("auth token --min-lifetime 30m --os-project-name gamma").ok().sent("password", "token")
+	u.osc("auth token --os-project-name forbidden").exits(3, "--renew")
 	u.osc("auth logout").ok()
 	equal(t, "tokens left", len(u.standIn.LiveTokens()), 0)
 }

@@ -130,7 +130,8 @@ func (c *Client) Federate(ctx context.Context, provider, protocol, accessToken s
 	case err != nil:
 		return nil, err
 	case r.says(http.StatusUnauthorized, http.StatusForbidden, http.StatusNotFound),
-		r.status == http.StatusUnauthorized && strings.HasPrefix(r.header.Get("WWW-Authenticate"), "Bearer"): // the web server judges it for Keystone
+		// The web server judges it for Keystone, and gives no challenge for a wrong audience.
+		r.status == http.StatusUnauthorized && strings.HasPrefix(cmp.Or(r.header.Get("WWW-Authenticate"), "Bearer"), "Bearer"):
 		return nil, r.errorf(ErrRefused, "%s refused the access token%s", r.host, r.because()).
 			withHint("check identity_provider, protocol and access_token_type")
 	}

@@ -21,7 +21,7 @@ var (
 	ErrWrongSecret = fmt.Errorf("secret %w", ErrRefused)
 	// ErrDeadToken means that a token is expired, revoked or another cloud's.
 	ErrDeadToken = fmt.Errorf("token %w", ErrRefused)
-	// ErrSuspended means that a token is dead only while its project or domain is disabled.
+	// ErrSuspended means that a token is dead only while its account, project or domain is disabled.
 	ErrSuspended = fmt.Errorf("suspended %w", ErrDeadToken)
 	// ErrNotAParent means that a token is alive, but cannot be rescoped.
 	ErrNotAParent = fmt.Errorf("exchange %w", ErrRefused)

@@ -118,7 +118,9 @@ func (r *reply) namesAnotherCause() bool {
 	return !blamesSecret && r.mentions("lock", "disabled", "expire", "scope", "project", "method", "receipt", "too many", "could not find")
 }
 
-func (r *reply) isAboutDisabled() bool { return r.says(http.StatusNotFound) && r.mentions("disabled") }
+func (r *reply) isAboutDisabled() bool {
+	return r.says(http.StatusNotFound, http.StatusUnauthorized) && r.mentions("disabled")
+}
 
 // because returns the reason as the end of a sentence.
 func (r *reply) because() string {

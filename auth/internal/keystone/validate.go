@@ -61,7 +61,7 @@ func (c *Client) Revoke(ctx context.Context, id, parent string) error {
 	case r.says(http.StatusForbidden):
 		return r.errorf(ErrForbidden, "%s refused to revoke a token%s", r.host, r.because())
 	case r.isAboutDisabled():
-		return r.errorf(ErrScopeRefused, "%s cannot revoke a token while its project or domain is disabled, and would accept it again once that is enabled", r.host)
+		return r.errorf(ErrScopeRefused, "%s cannot revoke a token while its account, project or domain is disabled, and would accept it again once that is enabled", r.host)
 	case r.says(http.StatusNotFound, http.StatusUnauthorized):
 		// For a live token that has access rules, Keystone 22 gives the first answer, and 27 the second.
 		if _, err := c.Validate(ctx, id); !errors.Is(err, ErrDeadToken) {

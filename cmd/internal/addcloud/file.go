@@ -13,10 +13,14 @@ import (
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/cloudsfile"
 	"github.com/osc/osc/cmd/internal/ui"
+	"github.com/osc/osc/internal/userpath"
 )
 
 // fromFile adds the cloud of an openrc, or those of a downloaded clouds.yaml.
 func (add *Addition) fromFile(ctx context.Context) error {
+	if userpath.IsContent(add.File) {
+		return ui.Usage("a file's text was given in place of its path; it is not shown, since it may have a secret", "give the path, or /dev/stdin")
+	}
 	file, err := os.Open(add.File)
 	if err != nil {
 		return ui.Usage(err.Error(), "")

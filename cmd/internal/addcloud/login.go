@@ -58,10 +58,11 @@ func (add *Addition) logIn(ctx context.Context) (*auth.Session, *auth.Token, err
 	return session, token, cmp.Or(err, add.refuseToken(session)) // it may have been typed since
 }
 
-// refuseToken lets a token pass only if it comes from the helper, which can give a new one.
+// refuseToken lets a token pass only if it comes from the helper or another source that can give a new one.
 func (add *Addition) refuseToken(session *auth.Session) error {
+	hasSource := add.Clouds.Helper()+add.settings["access_token_source"]+add.settings["access_token_file"] != ""
 	for _, f := range session.Methods()[0].Fields {
-		if f.Secret && f.Identity && (add.settings[f.Name] != "" || add.Clouds.Helper() == "") {
+		if f.Secret && f.Identity && (add.settings[f.Name] != "" || !hasSource) {
 			return ui.Usage("these settings log in with a token, which expires, so they are not added", "leave the token out, and have --auth-helper-cmd give it")
 		}
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/shellenv"
 	"github.com/osc/osc/cmd/internal/target"
+	"github.com/osc/osc/internal/authtype"
 )
 
 func (add *Addition) write(ctx context.Context, session *auth.Session, t *auth.Token) error {
@@ -74,7 +75,7 @@ func (add *Addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 	}
 	// Python knows a method only by this name.
 	if given := settings["auth_type"]; given == "" && !method.Answers("password") || method.Answers(given) && isBuiltin(method) && given != "password" {
-		settings["auth_type"] = "v3" + method.Name
+		settings["auth_type"] = authtype.Of(method.Name)
 	}
 	if settings["auth_url"] != "" {
 		settings["auth_url"] = cloud.AuthURL
@@ -82,7 +83,7 @@ func (add *Addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 	if cloud.TLS.Insecure {
 		settings["verify"] = "false"
 	}
-	for _, key := range []string{"cacert", "cert", "key"} {
+	for _, key := range []string{"cacert", "cert", "key", "access_token_file"} {
 		if path := settings[key]; path != "" && !cloudconfig.IsPEMText(path) {
 			settings[key] = environ.Absolute(environ.ExpandHome(path))
 		}

@@ -60,6 +60,9 @@ func places(env, named environ.Vars) []string {
 	return paths
 }
 
+// jobSecret would let an agent log a later job in as the one that started it.
+const jobSecret = "ACTIONS_ID_TOKEN_REQUEST_TOKEN"
+
 // The variables that an agent needs. The first hold paths.
 const (
 	pathVariables  = "HOME SNAP_REAL_HOME XDG_CONFIG_HOME XDG_CONFIG_DIRS XDG_RUNTIME_DIR PATH OSC_PLUGIN_PATH SSL_CERT_FILE SSL_CERT_DIR REQUESTS_CA_BUNDLE CURL_CA_BUNDLE KRB5_CONFIG"
@@ -72,7 +75,7 @@ func Environ(env, named environ.Vars, runsUsersPrograms bool) environ.Vars {
 	kept := environ.Vars{}
 	if runsUsersPrograms || runtime.GOOS == "windows" { // where even sockets need variables
 		kept = environ.Parse(cloudconfig.WithoutVariables(env.Environ()))
-		for _, name := range []string{environ.Origin, environ.Session, environ.SessionFor, environ.Choice, environ.Init, "PWD", "OLDPWD", "TMPDIR"} {
+		for _, name := range []string{environ.Origin, environ.Session, environ.SessionFor, environ.Choice, environ.Init, "PWD", "OLDPWD", "TMPDIR", jobSecret} {
 			delete(kept, name)
 		}
 	}

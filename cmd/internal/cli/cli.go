@@ -47,6 +47,8 @@ func Run(p Process) int {
 			t.ui.Terminal.Disable()
 		}
 		return t.run.Shim(signals, p.Args)
+	case len(args) > 0 && args[0] == "--version":
+		args = append([]string{"version"}, args[1:]...)
 	case len(args) == 1 && args[0] == shimsCommand:
 		return t.ui.Report(t.shell.PrintPath())
 	case len(args) == 2 && args[0] == completeLineCommand:
@@ -72,6 +74,7 @@ func newTree(p Process, releaseSignals func()) *tree {
 	name, isShim := nameOf(p.Args[0])
 	u := &ui.UI{Name: name, Stdin: p.Stdin, Stdout: p.Stdout, Stderr: p.Stderr}
 	u.Terminal, u.InCI = &prompt.Terminal{Notify: u.Notify}, !slices.Contains([]string{"", "false", "0"}, strings.ToLower(shell.Env["CI"]))
+	u.MasksSecrets = shell.Env["GITHUB_ACTIONS"] == "true" && shell.Env["OSC_MASK"] != "off"
 	t := &tree{ui: u, isShim: isShim}
 	targets := target.NewChooser(u.Name, shell, t.flags.forTarget)
 	clouds := &connect.Connector{UI: u, Targets: targets, Env: shell.Env, Flags: t.flags.forConnect}

@@ -14,6 +14,7 @@ import (
 	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/projects"
 	"github.com/osc/osc/cmd/internal/target"
+	"github.com/osc/osc/internal/authtype"
 	"github.com/osc/osc/plugins"
 )
 
@@ -101,7 +102,7 @@ func (c completer) projectNames(ctx context.Context) (names []string) {
 func methodNames() []string {
 	var names []string
 	for _, method := range keys.BuiltinMethods() {
-		names = append(names, "v3"+method.Name)
+		names = append(names, authtype.Of(method.Name))
 	}
 	for _, installed := range plugins.External() {
 		if installed.Err == nil {

@@ -81,7 +81,9 @@ func TestReplacingAndRemoving(t *testing.T) {
 // loaded returns each cloud's settings as osc reads them, or nil if the file does not load.
 func loaded(t *testing.T, data []byte) map[string]string {
 	path := filepath.Join(t.TempDir(), "clouds.yaml")
-	check(t, os.WriteFile(path, data, 0o600))
+	if err := os.WriteFile(path, data, 0o600); err != nil {
+		t.Fatal(err)
+	}
 	config, err := cloudconfig.Load(cloudconfig.Options{ConfigFile: path, SecureFile: os.DevNull, Environ: []string{"HOME="}})
 	if err != nil {
 		return nil

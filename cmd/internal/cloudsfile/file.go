@@ -51,7 +51,8 @@ func Entry(settings map[string]string, method auth.Method) *yaml.Node {
 // others. Here each plugin takes what it knows.
 const outsideAuth = `auth_type profile region_name regions interface verify cacert cert key api_timeout
 	service_provider remote_project_id remote_project_name remote_project_domain_id remote_project_domain_name
-	access_token_type device_authorization_endpoint code_challenge_method idp_otp_key prompt_consent callback_timeout`
+	access_token_type device_authorization_endpoint code_challenge_method idp_otp_key prompt_consent callback_timeout
+	access_token_source access_token_file audience`
 
 // Document returns a clouds.yaml with one cloud.
 func Document(name string, entry *yaml.Node) *yaml.Node {

@@ -18,6 +18,7 @@ const (
 	ConfigFile = "OS_CLIENT_CONFIG_FILE"
 	SecureFile = "OS_CLIENT_SECURE_FILE"
 	ConfigPath = "OS_CLIENT_CONFIG_PATH"
+	CacheDir   = "OSC_CACHE_DIR"
 	Origin     = "OSC_ORIGIN"
 	Session    = "OSC_SESSION"
 	// SessionFor has the value of Session, and then those of PlaceVariables for which it is true.

@@ -1,6 +1,7 @@
 package openrc
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -54,7 +55,7 @@ func isPure(part syntax.WordPart) bool {
 		case *syntax.CmdSubst, *syntax.ProcSubst, *syntax.ExtGlob:
 			pure = false
 		case *syntax.BinaryArithm:
-			pure = pure && strings.Contains("+ - * / %", n.Op.String())
+			pure = pure && slices.Contains([]syntax.BinAritOperator{syntax.Add, syntax.Sub, syntax.Mul, syntax.Quo, syntax.Rem}, n.Op)
 		case *syntax.UnaryArithm:
 			pure = pure && (n.Op == syntax.Minus || n.Op == syntax.Plus)
 		case *syntax.ArithmExp:

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"net/http"
 	"os"
 	"slices"
 	"strings"
@@ -27,6 +28,8 @@ type View struct {
 	Format         output.Format
 	Stdout, Stderr io.Writer
 	Notify         func(message string)
+	// Mask, if set, is told of a new token in a header before that is printed.
+	Mask func(secrets ...string)
 }
 
 const partialWarning = "warning: this is not the whole list; add --paginate"
@@ -71,6 +74,7 @@ func (v View) printHead(r reply) error {
 	var head strings.Builder
 	fmt.Fprintln(&head, r.Proto, output.Clean(r.Status))
 	header := r.maskedHeader()
+	v.maskTokens(header)
 	for _, name := range slices.Sorted(maps.Keys(header)) {
 		for _, value := range header[name] {
 			fmt.Fprintln(&head, output.Clean(name+": "+value))
@@ -78,6 +82,12 @@ func (v View) printHead(r reply) error {
 	}
 	_, err := fmt.Fprintln(v.Stdout, head.String())
 	return err
+}
+
+func (v View) maskTokens(header http.Header) {
+	if v.Mask != nil {
+		v.Mask(header.Get("X-Subject-Token"), header.Get("X-Auth-Token"))
+	}
 }
 
 // printBody passes bytes on unchanged, unless they are JSON for a terminal or for -o yaml.

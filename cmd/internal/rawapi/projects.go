@@ -49,6 +49,9 @@ func (r *Result) grow(bytes int) error {
 
 // Collect makes the call for one project. It is safe for concurrent use.
 func (v View) Collect(ctx context.Context, c *Call, req auth.Request) (result Result, err error) {
+	if v.Include {
+		defer func() { v.maskTokens(result.header) }()
+	}
 	begin := func(r reply) error {
 		result.status, result.header = r.StatusCode, r.maskedHeader()
 		return nil

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/choice"
 	"github.com/osc/osc/cmd/internal/environ"
@@ -139,6 +140,9 @@ func (r *Run) begin(ctx context.Context, plan Plan) (err error) {
 	ours.KeepLoopbackDirect(r.source.Inherited)
 	origin.AddTo(ours)
 	r.Environ = r.source.Environ(ours, cloud, r.input.Mode)
+	if dir, err := new(cache.Store).Path(); err == nil && r.Environ[environ.CacheDir] != "" {
+		r.Environ[environ.CacheDir] = environ.Absolute(dir) // the command may change its folder
+	}
 	r.Environ.NameForPrompt(cmp.Or(r.source.PromptName, "any"))
 	if out.Python != nil {
 		return r.addPythonHook(out.Python.Cloud)

@@ -5,12 +5,15 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/prompt"
 )
@@ -25,6 +28,8 @@ type UI struct {
 	Format         output.Format
 	// NoInput and InCI are the two reasons not to ask at a terminal.
 	Verbose, NoInput, InCI bool
+	// MasksSecrets is true where GitHub Actions reads stderr.
+	MasksSecrets bool
 
 	mu    sync.Mutex
 	login Login
@@ -48,6 +53,32 @@ func (u *UI) Warn(warnings []*cloudconfig.Error) {
 	for _, warning := range warnings {
 		u.Notifyf("warning: %v; %s", warning, warning.Hint)
 	}
+}
+
+// Mask tells GitHub Actions to hide secrets from the job's log. Call it before they are printed.
+func (u *UI) Mask(secrets ...string) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	for _, secret := range secrets {
+		if u.MasksSecrets && secret != "" {
+			_, _ = fmt.Fprintln(u.Stderr, "::add-mask::"+strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A").Replace(secret))
+		}
+	}
+}
+
+// MaskVariables is Mask for those among vars whose names say that they are secret.
+func (u *UI) MaskVariables(vars environ.Vars) {
+	for _, name := range slices.Sorted(maps.Keys(vars)) {
+		if key, ok := strings.CutPrefix(name, "OS_"); ok && keys.ByName(cloudconfig.CanonicalKey(key)) == keys.Secret {
+			u.Mask(vars[name])
+		}
+	}
+}
+
+// PrintToken prints one on a line of its own.
+func (u *UI) PrintToken(t *auth.Token) error {
+	u.Mask(t.ID)
+	return u.Println(t.ID)
 }
 
 // Println prints a line on stdout.

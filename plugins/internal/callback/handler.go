@@ -1,6 +1,7 @@
 package callback
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strings"
@@ -60,8 +61,8 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch final, isFinal := errors.AsType[finalError](err); {
 	case err == nil:
 		h.token = token
-		h.notify("signed in as " + token.User.Name)
-		render(w, http.StatusOK, "Signed in as "+token.User.Name, "You can close this tab and go back to the terminal.")
+		h.notify("signed in as " + cmp.Or(token.User.Name, token.User.ID))
+		render(w, http.StatusOK, "Signed in as "+cmp.Or(token.User.Name, token.User.ID), "You can close this tab and go back to the terminal.")
 	case isFinal:
 		h.err = final.error
 		render(w, http.StatusForbidden, "Not signed in", "The terminal says why.")

@@ -7,23 +7,39 @@ import (
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/plugins/internal/federation"
+	"github.com/osc/osc/plugins/internal/jobtoken"
 	"github.com/osc/osc/plugins/internal/totp"
 )
 
 // AccessToken is the method v3oidcaccesstoken.
 type AccessToken struct{}
 
+const accessToken jobtoken.Source = "access_token"
+
 func (AccessToken) Describe() auth.Method {
 	return auth.Method{
-		Name: "oidcaccesstoken", Summary: "an OIDC access token",
-		Fields:    federation.Fields(auth.Field{Name: "access_token", Identity: true, Required: true, Secret: true}),
-		ImpliedBy: [][]string{{"access_token"}},
+		Name: "oidcaccesstoken", Summary: "an OIDC access token, such as a CI job's own",
+		Fields:    federation.Fields(accessToken.Fields()...),
+		ImpliedBy: accessToken.ImpliedBy(),
 	}
 }
 
+func (AccessToken) Identify(ctx context.Context, a *auth.Attempt) (auth.Values, error) {
+	return accessToken.Identify(ctx, a)
+}
+
 func (AccessToken) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
+	bearer, err := accessToken.Token(ctx, a)
+	if err != nil {
+		return nil, err
+	}
+	return federate(ctx, a, bearer)
+}
+
+func federate(ctx context.Context, a *auth.Attempt, bearer string) (*auth.Token, error) {
 	v := a.Values()
-	return a.Federate(ctx, v["identity_provider"], v["protocol"], strings.TrimSpace(v["access_token"]))
+	t, err := a.Federate(ctx, v["identity_provider"], v["protocol"], bearer)
+	return t, jobtoken.Explain(err, bearer)
 }
 
 // ClientCredentials is the method v3oidcclientcredentials.

@@ -86,6 +86,7 @@ func configuredProvider(a *auth.Attempt) (*provider, error) {
 	}}
 	if p.config.ClientSecret != "" {
 		p.config.Endpoint.AuthStyle = oauth2.AuthStyleInHeader
+		client.Transport = &basicSpelling{next: client.Transport, id: p.config.ClientID, secret: p.config.ClientSecret}
 	}
 	return p, err
 }
@@ -129,16 +130,11 @@ func (p *provider) post(ctx context.Context, address string, form url.Values, ou
 		return err
 	}
 	defer resp.Body.Close()
-	body := json.NewDecoder(io.LimitReader(resp.Body, 1<<20))
-	if resp.StatusCode/100 == 2 && (out == nil || body.Decode(out) == nil) {
+	body, _ := io.ReadAll(io.LimitReader(resp.Body, 1<<20)) // a part of it will not decode
+	if resp.StatusCode/100 == 2 && (out == nil || json.Unmarshal(body, out) == nil) {
 		return nil
 	}
-	var failure struct {
-		Code        string `json:"error"`
-		Description string `json:"error_description"`
-	}
-	_ = body.Decode(&failure) // without one, the status says enough
-	return &oauth2.RetrieveError{Response: resp, ErrorCode: failure.Code, ErrorDescription: failure.Description}
+	return &oauth2.RetrieveError{Response: resp, Body: body}
 }
 
 // grant asks the token endpoint with a form that the library has no call for.
@@ -161,14 +157,14 @@ func (p *provider) federate(ctx context.Context, granted *oauth2.Token, err erro
 		return nil, cmp.Or(ctx.Err(), p.explain(err))
 	}
 	if granted.RefreshToken != "" {
-		p.attempt.Keep(auth.Grant{Secret: granted.RefreshToken, Issuer: p.config.Endpoint.TokenURL})
+		p.attempt.Keep(p.grantOf(granted))
 	}
 	kind := cmp.Or(p.values["access_token_type"], "access_token")
 	bearer, _ := granted.Extra(kind).(string)
 	if bearer == "" {
 		return nil, &cloudconfig.Error{Message: fmt.Sprintf("the identity provider gave no %s", kind), Hint: "check access_token_type and openid_scope"}
 	}
-	return p.attempt.Federate(ctx, p.values["identity_provider"], p.values["protocol"], bearer)
+	return federate(ctx, p.attempt, bearer)
 }
 
 // explain never passes on the provider's body, which the library's own message would quote.
@@ -178,14 +174,25 @@ func (p *provider) explain(err error) error {
 		host += " " + u.Host
 	}
 	answer, answered := errors.AsType[*oauth2.RetrieveError](err)
-	switch {
-	case !answered:
+	if !answered {
 		return auth.Unreachable(host, err)
-	case answer.ErrorCode == "" && answer.Response.StatusCode != http.StatusUnauthorized,
-		answer.Response.StatusCode >= 500, answer.Response.StatusCode == http.StatusTooManyRequests:
-		return unavailable("%s answered HTTP %d", host, answer.Response.StatusCode)
 	}
-	return refused(host, answer.ErrorCode, answer.ErrorDescription)
+	code, description := reasonIn(answer.Body)
+	code, description = cmp.Or(answer.ErrorCode, code), cmp.Or(answer.ErrorDescription, description)
+	if status := answer.Response.StatusCode; code == "" && status != http.StatusUnauthorized || status >= 500 || status == http.StatusTooManyRequests {
+		return unavailable("%s", strings.TrimRight(fmt.Sprintf("%s answered HTTP %d: %s", host, status, cmp.Or(description, code)), ": "))
+	}
+	return refused(host, code, description)
+}
+
+// reasonIn reads a refusal in the standard's words, or in Okta's.
+func reasonIn(body []byte) (code, description string) {
+	var reply struct {
+		Error, ErrorCode, ErrorSummary string
+		Description                    string `json:"error_description"`
+	}
+	_ = json.Unmarshal(body, &reply) // without one, the status says enough
+	return cmp.Or(reply.Error, reply.ErrorCode), cmp.Or(reply.Description, reply.ErrorSummary)
 }
 
 func refused(who, code, description string) error {

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 
 	"golang.org/x/oauth2"
 
@@ -22,13 +23,33 @@ func (refreshing) Refresh(ctx context.Context, a *auth.Attempt, held auth.Grant)
 	if err != nil {
 		return nil, err
 	}
-	p.config.Endpoint.TokenURL = held.Issuer
+	p.config.Endpoint.TokenURL, p.config.Scopes = issuerAndScopes(held)
 	// Once it is sent the old token is spent, so the reply is awaited even after an interrupt.
-	granted, err := p.grant(context.WithoutCancel(ctx), nil, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {held.Secret}})
+	granted, err := p.grant(context.WithoutCancel(ctx), p.config.Scopes, url.Values{"grant_type": {"refresh_token"}, "refresh_token": {held.Secret}})
 	if answer, ok := errors.AsType[*oauth2.RetrieveError](err); ok && hasEnded(answer) {
 		return nil, auth.ErrNotApplicable
 	}
 	return p.federate(ctx, granted, err)
+}
+
+// scopeMark puts the granted scope in the fragment of the issuer's address, which is never sent. Entra refuses a refresh that has none.
+const scopeMark = "#scope="
+
+func (p *provider) grantOf(granted *oauth2.Token) auth.Grant {
+	scopes := p.config.Scopes // a reply that names none has granted what was asked
+	if text, _ := granted.Extra("scope").(string); text != "" {
+		scopes = strings.Fields(text)
+	}
+	if idToken, _ := granted.Extra("id_token").(string); idToken != "" && len(scopes) > 0 && !slices.Contains(scopes, "openid") {
+		scopes = append(scopes, "openid") // Entra grants it, and leaves it out of the list
+	}
+	return auth.Grant{Secret: granted.RefreshToken, Issuer: p.config.Endpoint.TokenURL + scopeMark + url.QueryEscape(strings.Join(scopes, " "))}
+}
+
+func issuerAndScopes(held auth.Grant) (string, []string) {
+	issuer, escaped, _ := strings.Cut(held.Issuer, scopeMark)
+	scopes, _ := url.QueryUnescape(escaped)
+	return issuer, strings.Fields(scopes)
 }
 
 // hasEnded reports whether a refusal is of the refresh token, and not of the client. Providers differ
@@ -48,7 +69,7 @@ func (refreshing) Revoke(ctx context.Context, a *auth.Attempt, held auth.Grant) 
 	if err != nil {
 		return err
 	}
-	if p.discovered.Token != held.Issuer || !isSameServer(p.discovered.Revocation, held.Issuer) {
+	if issuer, _ := issuerAndScopes(held); p.discovered.Token != issuer || !isSameServer(p.discovered.Revocation, issuer) {
 		a.Notify("warning: the refresh token is only forgotten, since its issuer has no known endpoint that revokes it")
 		return nil
 	}

@@ -2,6 +2,7 @@ package saml
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -27,6 +28,8 @@ type envelope struct {
 	consumerURL, relayState string
 	// status is a response's status code. reason is its message, or a SOAP fault's.
 	status, reason string
+	// cause is the code inside the status, which says why.
+	cause string
 }
 
 func parse(data []byte) (*envelope, error) {
@@ -94,8 +97,20 @@ func (e *envelope) open(path []string, element xml.StartElement, offset int64) e
 		e.consumerURL = attribute("AssertionConsumerServiceURL")
 	case isAt(path, "Body", "Response", "Status", "StatusCode") && e.status == "":
 		e.status = attribute("Value")
+	case isAt(path, "Body", "Response", "Status", "StatusCode", "StatusCode"):
+		e.cause = attribute("Value")
 	}
 	return nil
+}
+
+// refusal says what a provider refused, and why.
+func (e *envelope) refusal() (what, why string) {
+	code := cmp.Or(e.cause, e.status)
+	code = code[strings.LastIndex(code, ":")+1:]
+	if what = "the sign-in"; code == "AuthnFailed" {
+		what = "the password"
+	}
+	return what, strings.TrimSuffix(code+": "+strings.TrimSpace(e.reason), ": ")
 }
 
 // withHeader returns the message with other bytes in place of its header.

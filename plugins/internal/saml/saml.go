@@ -90,14 +90,17 @@ func askProvider(ctx context.Context, client *http.Client, v auth.Values, reques
 	}
 	who := "the identity provider " + req.URL.Host
 	switch response, err := parse(body); {
-	case status == http.StatusUnauthorized:
+	case status == http.StatusUnauthorized && (err != nil || response.status == ""):
 		return nil, failure(auth.ErrRefused, "%s refused the password of %s", who, v["username"])
+	case status == http.StatusForbidden && err == nil && response.status == "":
+		return nil, failure(auth.ErrRefused, "%s refused the sign-in of %s: %s", who, v["username"], response.reason)
 	case err != nil:
 		return nil, failure(auth.ErrUnavailable, "%s answered HTTP %d, and %v", who, status, err)
 	case response.status == "":
 		return nil, failure(auth.ErrUnavailable, "%s answered HTTP %d, with no SAML response: %s", who, status, response.reason)
 	case response.status != success: // with HTTP 200
-		return nil, failure(auth.ErrRefused, "%s refused the password of %s: %s", who, v["username"], cmp.Or(response.reason, response.status))
+		what, why := response.refusal()
+		return nil, failure(auth.ErrRefused, "%s refused %s of %s: %s", who, what, v["username"], why)
 	default:
 		return response, nil
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/internal/username"
 	"github.com/osc/osc/plugins/internal/callback"
 )
 
@@ -92,8 +93,8 @@ func checkOwner(t *auth.Token, v auth.Values) error {
 		return refusal("the token of %q is not from a single sign-on", t.User.Name)
 	case t.Provider != "" && (differs("identity_provider", t.Provider) || differs("protocol", t.Protocol)):
 		return refusal("the token is from provider %q and protocol %q, not the configured ones", t.Provider, t.Protocol)
-	case differs("user_id", t.User.ID), differs("username", t.User.Name):
-		return refusal("%q signed in, and the configured user is %q", t.User.Name, cmp.Or(v["username"], v["user_id"]))
+	case !username.Matches(v["user_id"], v["username"], t.User.ID, t.User.Name):
+		return refusal("%q signed in, and the configured user is %q", t.User.Name, cmp.Or(v["user_id"], v["username"]))
 	}
 	return nil
 }

@@ -29,7 +29,7 @@ type apiFlags struct {
 
 func (g *Group) APICommand() *cobra.Command {
 	var call rawapi.Call
-	var view rawapi.View
+	view := rawapi.View{Mask: g.UI.Mask}
 	flags := apiFlags{each: eachproject.Job{UI: g.UI, Clouds: g.Clouds}}
 	cmd := &cobra.Command{
 		Use: "api SERVICE PATH", Short: "Call a service's HTTP API", Args: cobra.ExactArgs(2),

@@ -66,7 +66,10 @@ func (g *Group) CreateCommand() *cobra.Command {
 					Credential credential `json:"application_credential"`
 				}{wanted}
 				if err := conn.CallIdentity(cmd.Context(), t, http.MethodPost, credentialsPath(t), body, &body); err != nil {
-					return err
+					return explainMappedRoles(err, t)
+				}
+				if t.Provider != "" {
+					defer g.UI.Notify(mappedRolesWarning)
 				}
 				defer g.warnOfMultiFactorRules(cmd.Context(), conn.Session, t)
 				return g.printCredential(conn, body.Credential, format)
@@ -80,6 +83,20 @@ func (g *Group) CreateCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&flags.unrestricted, "unrestricted", false, "let it create other credentials")
 	cmd.Flags().StringVar(&flags.format, "format", "", "clouds-yaml (the default), env, or another format of the env command")
 	return cmd
+}
+
+const mappedRolesWarning = "warning: if your roles come from your identity provider's groups, this credential stops working soon after your last sign-in " +
+	"(the cloud's authorization_ttl), whatever its expiry; a role that is assigned to you directly lasts"
+
+// explainMappedRoles rewords the refusal that a federated user gets, which has only ids.
+func explainMappedRoles(err error, t *auth.Token) error {
+	if t.Provider == "" || !strings.Contains(err.Error(), "Could not find role assignment") {
+		return err
+	}
+	return &auth.Error{
+		Message: fmt.Sprintf("Keystone will not make the credential: your roles in %s come from your identity provider's groups, and last only as long as a sign-in", t.Project.Name),
+		Hint:    "ask an administrator to assign the role to your user directly, or to let jobs log in with their own token",
+	}
 }
 
 // warnOfMultiFactorRules tells a user whose rules would refuse the credential on its own.
@@ -107,6 +124,7 @@ func (g *Group) printCredential(conn connect.Connection, c credential, format st
 	vars := handoff.Connection(conn.Cloud())
 	vars["OS_AUTH_TYPE"], vars["OS_APPLICATION_CREDENTIAL_ID"], vars["OS_APPLICATION_CREDENTIAL_SECRET"] = "v3applicationcredential", c.ID, c.Secret
 	unset := g.Clouds.Source(conn.Target).Leftovers(vars, conn.Cloud())
+	g.UI.Mask(c.Secret)
 	if err := environ.Write(output.ForTerminal(g.UI.Stdout), format, c.Name, vars, unset); err != nil {
 		return fmt.Errorf("%s was created, but its secret was not printed, so delete it: %w", c.Name, err)
 	}

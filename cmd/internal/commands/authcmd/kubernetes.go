@@ -47,6 +47,7 @@ func (g *Group) KubernetesCommand() *cobra.Command {
 			}
 			answer := execCredential{APIVersion: asked.APIVersion, Kind: "ExecCredential"}
 			answer.Status.Token, answer.Status.Expiration = token.ID, token.Expires.UTC().Format(time.RFC3339)
+			g.UI.Mask(token.ID)
 			return output.WriteJSON(g.UI.Stdout, answer)
 		},
 	}

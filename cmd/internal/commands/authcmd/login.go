@@ -47,7 +47,7 @@ func (g *Group) LoginCommand() *cobra.Command {
 			if showsSummary {
 				return g.show(ctx, conn, token)
 			}
-			return g.UI.Println(token.ID)
+			return g.UI.PrintToken(token)
 		},
 	}
 	cmd.Flags().DurationVar(&keepFor, "remember", 0, "keep the password in the kernel's memory for this `time`")
@@ -96,7 +96,7 @@ func (g *Group) TokenCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return g.UI.Println(token.ID)
+			return g.UI.PrintToken(token)
 		},
 	}
 }

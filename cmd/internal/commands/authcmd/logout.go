@@ -65,6 +65,9 @@ func (g *Group) logOutOfSelected(ctx context.Context) (auth.Farewell, error) {
 	}
 	g.noteIfAgentCanLogIn(ctx, session, agentlink.Running(ctx))
 	done, err := session.Logout(ctx)
+	if others := loginsOfOtherTokens(cloud); len(others) > 0 && cloud.Setting("access_token_source").Value == "" {
+		g.UI.Notifyf("%s of cloud %s, from logins with another access token, remain; `%s logout --all` revokes them", ui.Plural(len(others), "other token"), cloud.Name, g.UI.Name)
+	}
 	if cloud.Cache.Disabled && err == nil && done == (auth.Farewell{}) {
 		g.UI.Notify("the cache is off, so osc kept no token to revoke; those that it gave out stay valid until they expire")
 	}
@@ -83,7 +86,8 @@ func (g *Group) logOutOfAll(ctx context.Context) (total auth.Farewell, failure e
 	}
 	var done []cache.Key
 	running := agentlink.Running(ctx)
-	for _, cloud := range everyCloud(ctx, t) {
+	clouds := everyCloud(ctx, t)
+	for _, cloud := range clouds {
 		session, err := g.Clouds.CacheSession(cloud)
 		if err != nil {
 			continue // its tokens, if it has any, are named below
@@ -101,6 +105,13 @@ func (g *Group) logOutOfAll(ctx context.Context) (total auth.Farewell, failure e
 			failure = cmp.Or[error](failure, ui.ExitStatus(g.UI.Report(err)))
 		} else {
 			done = append(done, identity)
+		}
+	}
+	for _, cloud := range clouds {
+		revoked, err := g.revokeLoginsOfOtherTokens(ctx, cloud)
+		if total.Revoked += revoked; err != nil {
+			g.UI.Notifyf("cloud %s:", cloud.Name)
+			failure = cmp.Or[error](failure, ui.ExitStatus(g.UI.Report(err)))
 		}
 	}
 	left, err := g.reportLiveTokens()

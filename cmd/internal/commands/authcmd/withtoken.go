@@ -13,6 +13,7 @@ import (
 	"github.com/osc/osc/cmd/internal/connect"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/ui"
+	"github.com/osc/osc/internal/username"
 )
 
 // logInWithToken caches a token from another machine as the cloud's own login.
@@ -110,7 +111,7 @@ func (c carriedToken) fault(t *auth.Token, v auth.Values) string {
 	switch {
 	case t.CredentialID != "" || t.TrustID != "" || slices.Contains(t.Methods, "oauth1"):
 		return "but is delegated, and holds in one project only"
-	case differs("user_id", t.User.ID), v["user_id"] == "" && differs("username", t.User.Name):
+	case !username.Matches(v["user_id"], v["username"], t.User.ID, t.User.Name):
 		return fmt.Sprintf("but cloud %q names the user %q", c.cloud, cmp.Or(v["user_id"], v["username"]))
 	case v["user_id"] == "" && (differs("user_domain_id", t.User.Domain.ID) || differs("user_domain_name", t.User.Domain.Name)):
 		return fmt.Sprintf("but cloud %q names a user in the domain %q", c.cloud, cmp.Or(v["user_domain_id"], v["user_domain_name"]))

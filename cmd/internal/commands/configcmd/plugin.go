@@ -9,6 +9,7 @@ import (
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cmd/internal/keys"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/internal/authtype"
 	"github.com/osc/osc/plugins"
 )
 
@@ -58,7 +59,7 @@ func (g *Group) PluginListCommand() *cobra.Command {
 				list = append(list, p)
 			}
 			for _, method := range keys.BuiltinMethods() {
-				add("v3"+method.Name, "built-in", method, false, nil)
+				add(authtype.Of(method.Name), "built-in", method, false, nil)
 			}
 			for _, installed := range plugins.External() {
 				add(installed.Method.Name, installed.Dir, installed.Method, installed.Disabled, installed.Err)

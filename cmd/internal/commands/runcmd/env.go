@@ -48,6 +48,7 @@ func (g *Group) EnvCommand() *cobra.Command {
 				source.Origin(conn.Cloud(), conn.Methods(), token).AddTo(vars)
 				unset = source.Leftovers(vars, conn.Cloud())
 			}
+			g.UI.MaskVariables(vars)
 			return environ.Write(output.ForTerminal(g.UI.Stdout), format, conn.Cloud().Name, vars, unset)
 		},
 	}
