@@ -17,7 +17,7 @@ func defaultPath() (string, error) {
 	if dir := os.Getenv("OSC_CACHE_DIR"); userpath.IsContent(dir) {
 		return "", errors.New("OSC_CACHE_DIR holds a file's text, and not a folder's path")
 	} else if dir != "" {
-		dir = userpath.Expand(dir, userpath.Home()) // a CI system's YAML does not
+		dir = userpath.Expand(dir) // a CI system's YAML does not
 		if os.Getenv("SUDO_UID") == "" || !isInOthersFolder(dir) {
 			return dir, nil
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/osc/osc/internal/envlist"
 	"github.com/osc/osc/internal/userpath"
 )
 
@@ -20,26 +21,14 @@ func WithoutVariables(environ []string) []string {
 type environment map[string]string
 
 func newEnvironment(environ []string) environment {
-	env := make(environment, len(environ))
-	for _, pair := range environ {
-		name, value, _ := strings.Cut(pair, "=")
-		if runtime.GOOS == "windows" {
-			name = strings.ToUpper(name)
-		}
-		env[name] = value
-	}
+	env := environment(envlist.Parse(environ))
 	env.removeLoaderMarks()
 	return env
 }
 
-func (env environment) home() string {
-	return userpath.HomeIn(func(name string) (string, bool) {
-		value, isSet := env[name]
-		return value, isSet
-	})
-}
+func (env environment) home() string { return userpath.HomeIn(env) }
 
-func (env environment) expandHome(path string) string { return userpath.Expand(path, env.home()) }
+func (env environment) expandHome(path string) string { return userpath.ExpandIn(env, path) }
 
 func (env environment) formsCloud() bool {
 	return env["OS_AUTH_URL"] != "" || env["OS_PROFILE"] != ""

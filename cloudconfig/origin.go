@@ -96,7 +96,8 @@ func (c *Config) Origin(sel Selection, isPlain func(key string) bool) *Origin {
 // isReadOnce reports whether another process would not find the same text at a path, as with a pipe or stdin.
 func isReadOnce(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.Mode()&fs.ModeNamedPipe != 0 || path == "/dev/stdin" || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/")
+	isPipe := err == nil && info.Mode()&fs.ModeNamedPipe != 0
+	return isPipe || path == "/dev/stdin" || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/")
 }
 
 // AddTo records the origin among the variables that are being handed off.

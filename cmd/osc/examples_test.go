@@ -36,7 +36,7 @@ func examples(t *testing.T) map[string]string {
 	runsOsc := regexp.MustCompile(`(?m)(^|[( ])osc [a-z-]`)
 	for _, page := range append(must(filepath.Glob("../../docs/*.md")), "../../README.md") {
 		for i, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(read(t, page), -1) {
-			if runsOsc.MatchString(block[1]) && !strings.Contains(block[1], "go test") && !strings.Contains(block[1], "make test") {
+			if runsOsc.MatchString(block[1]) && !strings.HasPrefix(block[1], "# ~/") && !strings.Contains(block[1], "go test") && !strings.Contains(block[1], "make test") {
 				found[fmt.Sprint(filepath.Base(page), " ", i+1)] = block[1]
 			}
 		}
@@ -50,7 +50,6 @@ func reader(n *newcomer, t *testing.T, keyring *user) *user {
 	u = u.with("PATH=" + u.path("bin") + ":" + binDir + ":/usr/bin:/bin")
 	u.write(".config/openstack/clouds.yaml", "clouds:\n  prod:\n    auth: {auth_url: '"+u.url+"', username: "+n.name+", password: first-pw, project_name: web}\n")
 	u.write("bin/terraform", "#!/bin/sh\nexec tfprobe\n")
-	u.write("bin/ansible-playbook", "#!/bin/sh\nexec openstack token issue\n") // the real one runs in init_test.go
 	u.write("bin/pass", "#!/bin/sh\necho "+standin.Seed+"\n")
 	u.write("db.tar", "data")
 	u.write("work-openrc.sh", "export OS_AUTH_URL="+u.url+" OS_USERNAME="+n.name+" OS_PASSWORD=first-pw OS_PROJECT_NAME=web OS_REGION_NAME=RegionOne")
@@ -62,7 +61,6 @@ func reader(n *newcomer, t *testing.T, keyring *user) *user {
 // prepare makes what one example takes for granted.
 var prepare = map[string]string{
 	"/backups/":           "osc api object-store /backups -m PUT",
-	"/run/secrets":        "unset OS_CLOUD; osc appcred create job >deploy.yaml",
 	"delete deploy-1":     "osc appcred create deploy-1 >/dev/null",
 	"secret set password": "exec <<<first-pw",
 }
@@ -83,7 +81,7 @@ func TestEveryExampleRuns(t *testing.T) {
 					script += line + "\n"
 				}
 			}
-			for _, line := range lines(strings.ReplaceAll(example, "/run/secrets/", "")) {
+			for _, line := range lines(example) {
 				if strings.HasSuffix(line, "| source") && !strings.Contains(line, "#") {
 					line = "fish -c '" + line + "'"
 				}

@@ -51,7 +51,7 @@ func TestTokenRevokedInMidRunIsReplaced(t *testing.T) {
 		tom.token()
 		u.revoke(parent)
 		term := u.cloud("tom").atTerminal("xterm", "exec -- gophercloud again")
-		term.wait().exits(1, "osc exec: the login has ended, and a person is needed", "hint: run `osc --os-cloud tom auth login`")
+		term.wait().exits(1, "osc exec: the login has ended: cloud ", "hint: run `osc --os-cloud tom auth login`")
 		equal(t, "prompts", term.screen.String(), "")
 	})
 }

@@ -5,10 +5,13 @@ package main_test
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
 
+	"github.com/osc/osc/cmd/internal/cli"
 	"github.com/osc/osc/testdata/standin"
 )
 
@@ -109,4 +112,21 @@ func TestCatalogList(t *testing.T) {
 		u.osc("catalog list --os-region-name Mars -o json").ok().prints("[]")
 		u.osc("catalog list --unscoped").exits(2, "no catalog")
 	})
+}
+
+func TestHintsAndExamplesHaveTheProgramsName(t *testing.T) {
+	u := newUser(t, standIn(t)).cloud("")
+	check(t, os.Symlink(filepath.Join(binDir, "osc"), u.path("oslogin")))
+	for _, cmd := range commandsUnder(cli.Root()) {
+		u.sh("./oslogin"+strings.TrimPrefix(cmd.CommandPath(), "osc")+" --help").ok().hides("`osc ", "  osc ", "(osc ", "| osc ", "; osc a")
+	}
+	u.secure("sso: {auth: {auth_url: URL, protocol: openid}}")
+	u.sh("./oslogin --os-cloud sso token").exits(4, "`oslogin token --unscoped | ssh THIS-HOST osc login")
+}
+
+func TestEverydayCommandsComeFirst(t *testing.T) {
+	u := newUser(t, standIn(t))
+	u.osc("frobnicate").exits(2, "there are: login, status, use, run, api, token, logout, whoami, config")
+	equal(t, "whoami", u.osc("whoami -o json").ok().stdout, u.osc("auth show -o json").stdout)
+	u.osc("doctor").ok().hides("websso", "keyring")
 }

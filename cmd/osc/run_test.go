@@ -43,7 +43,7 @@ func TestRunServesAnyCloudAndScopeLazily(t *testing.T) {
 		equal(t, "a trust", logIn("trust", "", 201).token, u.cloud("trust").token())
 		logIn("ci", projectScope("beta"), 401).prints("cannot be used for")
 
-		logIn("tom", "", 401).prints("a person is needed", "osc --os-cloud tom auth login")
+		logIn("tom", "", 401).prints("nobody can be asked here", "osc --os-cloud tom auth login")
 		token := u.cloud("tom").token("--os-passcode", passcode())
 		equal(t, "the next try", logIn("tom", "", 201).token, token)
 		u.post(clouds["alice"].Auth["auth_url"], tokenOf(token), "", 401)

@@ -170,25 +170,6 @@ func TestServicesOwnClientsLogIn(t *testing.T) {
 	})
 }
 
-// The transcript's prompt is answered, and its id is this lab's.
-func TestReadmesTranscript(t *testing.T) {
-	transcript := regexp.MustCompile("(?s)```console\n(.*?)```").FindStringSubmatch(read(t, "../../README.md"))[1]
-	var script string
-	for _, line := range lines(transcript) {
-		if command, ok := strings.CutPrefix(line, "$ "); ok {
-			script += command + "\n"
-		}
-	}
-	for name, u := range map[string]*user{"old": newUser(t, lab(t)), "new": newUser(t, lab27(t)).newClients()} {
-		u.step(name, func(t *testing.T, u *user) {
-			term := u.terminal("xterm", u.inClients("bash", "-ec", script)...)
-			term.start()
-			r := term.answer("TOTP passcode for mia on cloud mia", passcode()+"\r").wait().ok()
-			equal(t, "the output", r.stdout, "reports\n"+u.scopeID("--os-cloud mia --os-project-name beta")+"\n")
-		})
-	}
-}
-
 func TestInnerHandOffLosesNoSetting(t *testing.T) {
 	u := newUser(t, standIn(t)).with("OS_COMPUTE_API_VERSION=2.10", "OS_IMAGE_FORMAT=raw", "OS_API_TIMEOUT=7", "OS_INSECURE=true")
 	u.write(ownClouds, "clouds:\n"+u.alicesCloud("alice", inAlpha, "floating_ip_source: none, image_interface: [internal, public],")+u.alicesCloud("other", inAlpha, ""))

@@ -3,24 +3,24 @@ package userpath
 
 import (
 	"cmp"
+	"encoding/base64"
 	"os"
 	"os/user"
 	"path/filepath"
 	"regexp"
 	"runtime"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/osc/osc/internal/envlist"
 )
 
-// Home returns this process's home folder, or "".
-func Home() string { return HomeIn(os.LookupEnv) }
-
-// HomeIn returns that of an environment.
-func HomeIn(lookup func(name string) (string, bool)) string {
-	home, isSet := lookup("HOME")
+// HomeIn returns an environment's home folder, or "".
+func HomeIn(env map[string]string) string {
 	if runtime.GOOS == "windows" {
-		profile, _ := lookup("USERPROFILE")
-		return cmp.Or(profile, home)
+		return cmp.Or(env["USERPROFILE"], env["HOME"])
 	}
+	home, isSet := env["HOME"]
 	if !isSet { // as for a service; Python looks it up too
 		if account, err := user.Current(); err == nil {
 			return account.HomeDir
@@ -30,21 +30,44 @@ func HomeIn(lookup func(name string) (string, bool)) string {
 }
 
 // Expand replaces a leading ~, as a shell would have done.
-func Expand(path, home string) string {
-	if rest, ok := strings.CutPrefix(path, "~"); ok && home != "" && (rest == "" || os.IsPathSeparator(rest[0])) {
-		return filepath.Join(home, rest)
+func Expand(path string) string {
+	if !strings.HasPrefix(path, "~") {
+		return path
 	}
-	return path
+	return ExpandIn(envlist.Parse(os.Environ()), path)
+}
+
+// ExpandIn is like Expand, in another environment than this process's.
+func ExpandIn(env map[string]string, path string) string {
+	rest, hasTilde := strings.CutPrefix(path, "~")
+	namesAnotherUser := rest != "" && !os.IsPathSeparator(rest[0])
+	if !hasTilde || namesAnotherUser || HomeIn(env) == "" {
+		return path
+	}
+	return filepath.Join(HomeIn(env), rest)
 }
 
 // IsContent reports whether what should be a path is a file's text: YAML, JSON, an openrc, a token, or the base64 of
 // one. CI systems make that mistake easy, and the text must then never be printed.
 func IsContent(path string) bool {
-	if len(path) < 16 || !strings.ContainsAny(strings.TrimSpace(path), "\n:{= ") && strings.Count(path, ".") != 2 && len(path) < 40 {
-		return false // which spares the usual path the pattern
-	}
-	if _, err := os.Lstat(path); err == nil {
+	if !looksLikeContent(path) {
 		return false
 	}
-	return regexp.MustCompile(`\S\s*\n\s*\S|^\s*["']?\{|clouds["']?\s*:(\s|\{|\\n)|password["']?\s*:|OS_[A-Z_]+=|^(eyJ|gAAAAA)|^[A-Za-z0-9+][A-Za-z0-9+/]{63,}=*\s*$`).MatchString(path)
+	_, err := os.Lstat(path)
+	return err != nil
+}
+
+func looksLikeContent(text string) bool {
+	const shortest = 16
+	if text = strings.TrimSpace(text); len(text) < shortest {
+		return false
+	}
+	if strings.HasPrefix(text, "eyJ") || strings.HasPrefix(text, "gAAAAA") { // a JWT, or Keystone's token
+		return true
+	}
+	if decoded, err := base64.StdEncoding.DecodeString(text); err == nil && utf8.Valid(decoded) {
+		text = string(decoded)
+	}
+	// The first test spares a usual path the cost of the pattern.
+	return strings.ContainsAny(text, "\n:{=") && regexp.MustCompile(`\n|^["']?\{|clouds["']?\s*:(\s|\{|\\n)|password["']?\s*:\s|OS_[A-Z_]+=`).MatchString(text)
 }

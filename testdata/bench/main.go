@@ -1,5 +1,5 @@
 // Command bench times whole processes side by side against the lab, and prints
-// the table of docs/performance.md. It needs a Secret Service on its session bus.
+// the table of docs/dev/performance.md. It needs a Secret Service on its session bus.
 package main
 
 import (

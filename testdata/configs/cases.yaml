@@ -1,5 +1,5 @@
 # Configurations, and what each resolves to: server | user | password | scope | region | interface.
-# openstacksdk must agree, except where "differs" names a deliberate difference (docs/configuration.md).
+# openstacksdk must agree, except where "differs" names a deliberate difference (docs/dev/configuration.md).
 - name: 'names'
   files:
     clouds.yaml: |

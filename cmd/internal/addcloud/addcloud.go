@@ -24,6 +24,7 @@ import (
 	"github.com/osc/osc/cmd/internal/shellenv"
 	"github.com/osc/osc/cmd/internal/target"
 	"github.com/osc/osc/cmd/internal/ui"
+	"github.com/osc/osc/internal/userpath"
 )
 
 // Options say what to add, and how.
@@ -89,7 +90,7 @@ func (add *Addition) OfferFirstCloud(ctx context.Context) error {
 	if opts.File, err = add.UI.Terminal.Line(ctx, "Its openrc file or clouds.yaml, or Enter if you have none", ""); err != nil {
 		return err
 	}
-	opts.File = environ.ExpandHome(opts.File)
+	opts.File = userpath.Expand(opts.File)
 	return add.Run(ctx, opts)
 }
 
@@ -150,10 +151,12 @@ func (add *Addition) chooseFile(ctx context.Context) (err error) {
 	if add.path, err = add.ownFile("clouds"); err != nil {
 		return err
 	}
-	secure, _ := add.ownFile("secure") // it matters only if a secret is to go there
+	rewritten := []string{add.path}
+	if secure, err := add.ownFile("secure"); err == nil && add.Replace && add.SecureFile {
+		rewritten = append(rewritten, secure)
+	}
 	for _, f := range add.config.Files() {
-		isReplaced := environ.Absolute(f.Path) == add.path || add.Replace && add.SecureFile && environ.Absolute(f.Path) == secure
-		if f.Used && !isReplaced && cloudsfile.Has(f.Path, add.Name) {
+		if f.Used && !slices.Contains(rewritten, environ.Absolute(f.Path)) && cloudsfile.Has(f.Path, add.Name) {
 			return ui.Usage(fmt.Sprintf("%s has a cloud %q, which would be mixed with the new one", f.Path, add.Name), "choose another name, or first run `osc config remove`")
 		}
 	}
@@ -183,7 +186,9 @@ func (add *Addition) ownFile(kind string) (string, error) {
 	dir := filepath.Join(cmp.Or(add.Shell.Env["XDG_CONFIG_HOME"], filepath.Join(home, ".config")), "openstack")
 	for _, f := range add.config.Files() {
 		path := environ.Absolute(f.Path)
-		if folder := filepath.Dir(path); f.Kind == kind && (folder == dir || strings.HasPrefix(folder, home) && filepath.Base(folder) == "openstack" && folder != environ.Absolute(".")) {
+		folder := filepath.Dir(path)
+		isInHome := strings.HasPrefix(folder, home) && filepath.Base(folder) == "openstack" && folder != environ.Absolute(".")
+		if isOwn := folder == dir || isInHome; isOwn && f.Kind == kind {
 			return path, nil
 		}
 	}

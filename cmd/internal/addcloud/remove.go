@@ -81,8 +81,11 @@ func (add *Addition) soleSession(ctx context.Context, name string) *auth.Session
 		return session, identity
 	}
 	session, identity := open(name)
+	if identity == "" {
+		return nil
+	}
 	for _, other := range add.config.Names() {
-		if _, theirs := open(other); identity == "" || other != name && theirs == identity {
+		if _, theirs := open(other); other != name && theirs == identity {
 			return nil
 		}
 	}

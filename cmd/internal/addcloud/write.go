@@ -19,6 +19,7 @@ import (
 	"github.com/osc/osc/cmd/internal/shellenv"
 	"github.com/osc/osc/cmd/internal/target"
 	"github.com/osc/osc/internal/authtype"
+	"github.com/osc/osc/internal/userpath"
 )
 
 func (add *Addition) write(ctx context.Context, session *auth.Session, t *auth.Token) error {
@@ -85,7 +86,7 @@ func (add *Addition) plainSettings(session *auth.Session, t *auth.Token) map[str
 	}
 	for _, key := range []string{"cacert", "cert", "key", "access_token_file"} {
 		if path := settings[key]; path != "" && !cloudconfig.IsPEMText(path) {
-			settings[key] = environ.Absolute(environ.ExpandHome(path))
+			settings[key] = environ.Absolute(userpath.Expand(path))
 		}
 	}
 	return settings

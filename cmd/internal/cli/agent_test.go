@@ -169,7 +169,7 @@ func TestAgentFindsAHelperThatWasNamedFromTheStartersFolder(t *testing.T) {
 
 func TestAgentNeverPrompts(t *testing.T) {
 	u, screen := newUser(t).with("OS_CLOUD=tom").serveAtTerminal()
-	u.toolLogsIn(401, "a person is needed")
+	u.toolLogsIn(401, "nobody can be asked here")
 	u.osc("agent stop").ok()
 	if shown := screen(); shown != "" {
 		t.Errorf("the screen has %q", shown)

@@ -45,6 +45,7 @@ func commandsOf(g groups) []node {
 		{name: "api", build: g.api.APICommand, takes: scopeFlags, section: everyDay},
 		{name: "token", build: g.auth.TokenCommand, takes: scopeFlags, section: everyDay, shortFor: "auth token"},
 		{name: "logout", build: g.auth.LogoutCommand, takes: cloudFlags, section: everyDay, shortFor: "auth logout"},
+		{name: "whoami", build: g.auth.ShowCommand, takes: scopeFlags, section: everyDay, shortFor: "auth show"},
 		{name: "config", short: "Add or remove a cloud, or show its settings", section: setUp, children: []node{
 			{name: "add", build: g.config.AddCommand, takes: scopeFlags},
 			{name: "remove", build: g.config.RemoveCommand, takes: cloudFlags},

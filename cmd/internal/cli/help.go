@@ -12,6 +12,7 @@ import (
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/output"
 	"github.com/osc/osc/cmd/internal/target"
+	"github.com/osc/osc/cmd/internal/ui"
 )
 
 const screenWidth = 80
@@ -75,8 +76,8 @@ func (t *tree) helpOf(cmd *cobra.Command) string {
 	case !isOurs: // cobra's own
 		return cmp.Or(cmd.Long, cmd.Short) + "\n" + cmd.UsageString()
 	case n.children == nil:
-		help.WriteString(wrap("", cmp.Or(cmd.Long, cmd.Short+".")) + "\n\nUsage: " + cmd.UseLine() + "\n")
-		section("Examples", cmd.Example)
+		help.WriteString(wrap("", ui.Rename(cmp.Or(cmd.Long, cmd.Short+"."), t.ui.Name)) + "\n\nUsage: " + cmd.UseLine() + "\n")
+		section("Examples", ui.Rename(cmd.Example, t.ui.Name))
 		local := cmd.LocalNonPersistentFlags()
 		_ = local.MarkHidden("help")
 		section("Flags", local.FlagUsagesWrapped(screenWidth))

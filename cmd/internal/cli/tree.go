@@ -73,7 +73,7 @@ func (t *tree) rootCommand(wantCommand func(name string) bool, wantFlag func(nam
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		if words := cmd.Flags().Args(); cmd == root && len(words) > 0 { // an unknown command explains an unknown flag
 			t.isAccepted = true
-			return runGroup(cmd, words)
+			return t.runGroup(cmd, words)
 		}
 		return err
 	})
@@ -91,13 +91,14 @@ func (t *tree) build(n node, want func(name string) bool) *cobra.Command {
 	if n.build != nil {
 		leaf := n.build()
 		if n.shortFor != "" {
+			leaf.Use = n.name
 			leaf.Long = "A short form of `" + t.ui.Name + " " + n.shortFor + "`. " + cmp.Or(leaf.Long, leaf.Short+".")
 			leaf.Annotations = map[string]string{ShortFor: n.shortFor}
 		}
 		t.leaves = append(t.leaves, leaf)
 		return leaf
 	}
-	group := &cobra.Command{Use: n.name, Short: n.short, Args: cobra.ArbitraryArgs, RunE: runGroup}
+	group := &cobra.Command{Use: n.name, Short: n.short, Args: cobra.ArbitraryArgs, RunE: t.runGroup}
 	for _, child := range n.children {
 		if want(child.name) {
 			group.AddCommand(t.build(child, want))
@@ -107,15 +108,21 @@ func (t *tree) build(n node, want func(name string) bool) *cobra.Command {
 }
 
 // runGroup reports a mistyped command, for which cobra would exit 0.
-func runGroup(cmd *cobra.Command, args []string) error {
+func (t *tree) runGroup(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return cmd.Help()
 	}
 	unknown := &cloudconfig.ChoiceError{What: "command", Given: args[0]}
-	for _, sub := range cmd.Commands() {
-		if sub.IsAvailableCommand() {
-			unknown.Choices = append(unknown.Choices, sub.Name())
+	group, _ := t.nodeOf(cmd)
+	for _, section := range []string{everyDay, setUp, ""} {
+		for _, child := range group.children {
+			if child.section == section {
+				unknown.Choices = append(unknown.Choices, child.name)
+			}
 		}
+	}
+	if !cmd.HasParent() {
+		unknown.Choices = append(unknown.Choices, "completion")
 	}
 	if cmd.HasParent() || len(args) == 1 {
 		return unknown

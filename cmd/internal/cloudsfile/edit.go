@@ -26,8 +26,9 @@ func withCloud(path string, data []byte, name string, entry *yaml.Node) ([]byte,
 	}
 	text := string(cloudconfig.ToUTF8(data))
 	mark, isUTF8 := bytes.CutSuffix(data, []byte(text))
-	// YAML counts the last three as line breaks, and JSON does not.
-	if !isUTF8 || root != nil && root.Kind != yaml.MappingNode || strings.ContainsAny(text, "\u0085\u2028\u2029") {
+	isMapping := root == nil || root.Kind == yaml.MappingNode
+	hasOddBreaks := strings.ContainsAny(text, "\u0085\u2028\u2029") // which YAML counts, and JSON does not
+	if !isUTF8 || !isMapping || hasOddBreaks {
 		return nil, ErrLayout
 	}
 	d := newDocument(text)
@@ -165,7 +166,10 @@ func isOnlyChange(before, after *yaml.Node, name string, entry *yaml.Node) bool 
 	others := without(newClouds, name)
 	_, added := find(newClouds, name)
 	merge, _ := find(newClouds, "<<") // which may bring a removed cloud back
-	isAsAsked := entry == nil && added == nil && merge == nil || entry != nil && len(newClouds.Content) == len(others)+2 && asJSON(added) == asJSON(entry)
+	isAsAsked := added == nil && merge == nil
+	if entry != nil {
+		isAsAsked = len(newClouds.Content) == len(others)+2 && asJSON(added) == asJSON(entry)
+	}
 	return isAsAsked && sameNodes(without(before, "clouds"), without(after, "clouds")) && sameNodes(without(oldClouds, name), others)
 }
 

@@ -27,7 +27,9 @@ func (g *given) note(f auth.Field, value string, isTyped bool) {
 		g.values = map[string]string{}
 	}
 	g.values[f.Name] = cloudconfig.Clean(f.Name, value)
-	g.passwordTyped = g.passwordTyped || isTyped && f.Name == "password"
+	if isTyped && f.Name == "password" {
+		g.passwordTyped = true
+	}
 }
 
 type notingPerson struct {

@@ -46,16 +46,20 @@ func Roles(roles []cloudconfig.Ref) string {
 
 // Expiry gives the time, and how far off it is.
 func Expiry(at time.Time) string {
-	date, left := at.Local().Format("2006-01-02 15:04 MST"), time.Until(at)
-	switch {
-	case left <= 0:
-		return date + " (expired)"
-	case left < time.Minute:
-		return fmt.Sprintf("%s (in %ds)", date, int(left.Seconds()))
-	case left > 48*time.Hour:
-		return fmt.Sprintf("%s (in %d days)", date, int(left.Hours()/24))
+	if left := time.Until(at); left > 0 {
+		return fmt.Sprintf("%s (in %s)", at.Local().Format("2006-01-02 15:04 MST"), span(left))
 	}
-	return fmt.Sprintf("%s (in %s)", date, strings.TrimSuffix(left.Truncate(time.Minute).String(), "0s"))
+	return "expired " + span(time.Since(at)) + " ago"
+}
+
+func span(d time.Duration) string {
+	switch {
+	case d < time.Minute:
+		return fmt.Sprintf("%ds", int(d.Seconds()))
+	case d > 48*time.Hour:
+		return fmt.Sprintf("%d days", int(d.Hours()/24))
+	}
+	return strings.TrimSuffix(d.Truncate(time.Minute).String(), "0s")
 }
 
 // Scope names a cloud's project even if it is given by id, where the settings or a cached token have the name.

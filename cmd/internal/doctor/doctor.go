@@ -113,7 +113,7 @@ func (r *Report) Keyring(ctx context.Context, needed bool) {
 	case needed:
 		r.Add("keyring", Fail, "cache.encrypt is on, and "+err.Error(), "start or unlock the keyring, or turn cache.encrypt off")
 	case errors.Is(err, auth.ErrNoKeyring):
-		r.Add("keyring", OK, "there is none; only `secret set` and cache.encrypt need one", "")
+		r.Add("keyring", OK, "there is none, so a secret that is not configured is asked for", "")
 	default:
 		r.Add("keyring", Warn, err.Error(), "unlock it, or set OSC_KEYRING=off")
 	}

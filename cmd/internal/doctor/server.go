@@ -63,16 +63,13 @@ func isOnThisMachine(address string) bool {
 }
 
 // WebSSOPort checks that the port that the browser comes back to is free.
-func (r *Report) WebSSOPort(ctx context.Context, cloud *cloudconfig.Cloud, needed bool) {
+func (r *Report) WebSSOPort(ctx context.Context, cloud *cloudconfig.Cloud) {
 	port := cmp.Or(cloud.Setting("redirect_port").Value, cloud.Setting("callback_port").Value, "9990")
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort("127.0.0.1", port))
-	switch {
-	case err == nil:
-		_ = listener.Close()
-		r.Add("websso", OK, "port "+port+" is free", "")
-	case needed:
-		r.Add("websso", Fail, "port "+port+" is busy or not allowed", "stop the program that is using it, or set redirect_port to another that the cloud trusts")
-	default:
-		r.Add("websso", OK, "port "+port+" is busy, and this cloud does not need it", "")
+	if err != nil {
+		r.Add("websso", Fail, "port "+port+" is busy or not allowed", "stop the program that is using it, set redirect_port to another that the cloud trusts, or use `osc login --with-token`")
+		return
 	}
+	_ = listener.Close()
+	r.Add("websso", OK, "port "+port+" is free", "")
 }

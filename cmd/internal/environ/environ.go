@@ -4,12 +4,12 @@ package environ
 import (
 	"cmp"
 	"maps"
-	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/osc/osc/internal/envlist"
 )
 
 // The variables that lead a tool to its cloud, and those that osc adds for itself and for a prompt.
@@ -45,20 +45,7 @@ const PlaceVariables = `OS_CLOUD OS_CLIENT_CONFIG_FILE OS_AUTH_URL OS_USERNAME O
 type Vars map[string]string
 
 // Parse reads NAME=VALUE pairs.
-func Parse(pairs []string) Vars {
-	vars := make(Vars, len(pairs))
-	for _, pair := range pairs {
-		// On Windows a name can begin with "=".
-		if i := strings.IndexByte(pair[min(1, len(pair)):], '='); i >= 0 {
-			name := pair[:i+1]
-			if runtime.GOOS == "windows" { // where names have no case
-				name = strings.ToUpper(name)
-			}
-			vars[name] = pair[i+2:]
-		}
-	}
-	return vars
-}
+func Parse(pairs []string) Vars { return envlist.Parse(pairs) }
 
 // Environ returns NAME=VALUE pairs.
 func (v Vars) Environ() []string {
@@ -134,12 +121,4 @@ func AbsoluteList(list string) string {
 		paths[i] = Absolute(path)
 	}
 	return strings.Join(paths, string(filepath.ListSeparator))
-}
-
-// ExpandHome replaces a leading ~ with the home folder.
-func ExpandHome(path string) string {
-	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
-		return filepath.Join(home, path[1:])
-	}
-	return path
 }

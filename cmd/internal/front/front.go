@@ -192,6 +192,9 @@ func respond(w http.ResponseWriter, status int, body []byte) {
 
 // refuse answers in the shape of Keystone's errors, which tools know how to show.
 func (f *Front) refuse(w http.ResponseWriter, status int, why string) {
+	if program, _, ok := strings.Cut(f.opts.Command, " "); ok {
+		why = strings.ReplaceAll(why, "`osc ", "`"+program+" ")
+	}
 	message, _ := json.Marshal(f.opts.Command + ": " + why) // a string cannot fail
 	respond(w, status, fmt.Appendf(nil, `{"error":{"code":%d,"title":%q,"message":%s}}`, status, http.StatusText(status), message))
 }

@@ -107,7 +107,7 @@ func TestCloudsWithOneLoginShareARefusalAcrossReloads(t *testing.T) {
 			r.route("tom", "OS_USERNAME=tom", "OS_AUTH_TYPE=totp"),
 		})
 		r.expect("a", call{}, 401, "login refused")
-		r.expect("tom", call{}, 401, "a person is needed")
+		r.expect("tom", call{}, 401, "nobody can be asked here")
 		r.expect("b", call{}, 401, "not sent again")
 		r.outlastPause()
 	}
@@ -125,7 +125,7 @@ func TestRefusalOutlastsTheNeedForAPerson(t *testing.T) {
 	r.expect("a", call{}, 401, "login refused")
 	for range 2 {
 		r.outlastPause()
-		r.expect("a", call{}, 401, "a person is needed")
+		r.expect("a", call{}, 401, "nobody can be asked here")
 	}
 	r.expectPasswords(1)
 }
@@ -195,7 +195,7 @@ func TestPassingRefusalEndsWithAPersonsLogin(t *testing.T) {
 func TestNoLoginHasEndedBeforeTheFirst(t *testing.T) {
 	r := newRig(t)
 	r.Serve([]Route{r.route("tom", "OS_USERNAME=tom", "OS_AUTH_TYPE=totp")})
-	r.expect("tom", call{}, 401, `": a person is needed`)
+	r.expect("tom", call{}, 401, `": cloud `)
 }
 
 func TestAnotherScopeMustBeTheFirstUsers(t *testing.T) {

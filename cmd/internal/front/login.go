@@ -197,9 +197,9 @@ func (f *Front) fail(w http.ResponseWriter, r *http.Request, l *login, err error
 		if l.cloud.Cloud.Cache.Disabled {
 			hint = fmt.Sprintf("the cache is off, so start again with cloud %q selected", l.cloud.Cloud.Name)
 		}
-		status, why = http.StatusUnauthorized, fmt.Sprintf("a person is needed (%v); %s", err, hint)
+		status, why = http.StatusUnauthorized, fmt.Sprintf("%v, and nobody can be asked here; %s", err, hint)
 		if l.session != nil && l.cloud.account.hasHadToken() {
-			why = "the login has ended, and " + why
+			why = "the login has ended: " + why
 		}
 		err = &auth.Error{Kind: auth.ErrNeedsPerson, Message: err.Error(), Hint: hint}
 	case errors.Is(err, auth.ErrRefused):

@@ -44,7 +44,7 @@ const preface = `# Commands
 
 Generated from the help by ` + "`make docs`" + `. Results go to stdout, everything else to stderr,
 and prompts to the terminal itself. ` + "`osc completion bash|zsh|fish|powershell`" + ` prints a completion script.
-` + "`osc login`, `logout`, `status` and `token` are short forms of those under `osc auth`." + `
+` + "`osc login`, `logout`, `status`, `token` and `whoami` are short forms of those under `osc auth`." + `
 At a terminal, a table is wrapped to fit. In a pipe, each row is one line.
 
 | Exit code | Means |
@@ -52,9 +52,11 @@ At a terminal, a table is wrapped to fit. In a pipe, each row is one line.
 | 1 | anything else, "no" from ` + "`auth check`, and a failed check of `doctor`" + ` |
 | 2 | usage or configuration |
 | 3 | credentials or scope refused |
-| 4 | a person is needed, and there is no terminal, or ` + "`--no-input`, or `CI`" + ` is set |
+| 4 | osc would have to ask you something, and there is no terminal, or ` + "`--no-input`, or `CI`" + ` is set |
 | 5 | the cloud is unreachable, untrusted (TLS) or failing |
+| 126, 127 | the command of ` + "`run` or `exec`" + ` cannot be run, or was not found; otherwise they exit as it does |
 | 130 | interrupted |
+| 141 | whatever was reading the output has closed it |
 
 `
 

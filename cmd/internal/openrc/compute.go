@@ -25,7 +25,8 @@ func (s *shell) computed(part syntax.WordPart) text {
 		}
 		t := s.ownValue(name)
 		// Bash evaluates a value in arithmetic, and what it does beyond ASCII depends on the locale.
-		isOdd := isArithmetic && !isDecimal(t.value) || strings.ContainsFunc(t.value, isBeyondASCII) || len(t.value) > maxOperand
+		isNoNumber := isArithmetic && !isDecimal(t.value)
+		isOdd := isNoNumber || strings.ContainsFunc(t.value, isBeyondASCII) || len(t.value) > maxOperand
 		if s.work += len(t.value) * maxOperand / 8; t.isUnknown || isOdd || s.work > maxWork {
 			isKnown = false
 			return ""
@@ -62,7 +63,9 @@ func isPure(part syntax.WordPart) bool {
 			pure = pure && n == part && hasOnlyDecimals(n)
 		case *syntax.ParamExp:
 			isPlain := n.Exp == nil && n.Slice == nil && n.Repl == nil
-			pure = pure && n.Param != nil && !n.Excl && n.Index == nil && n.Names == 0 && (isPlain || n == part && hasSimpleOperands(n))
+			isOutermost := n == part && hasSimpleOperands(n)
+			isSimple := isPlain || isOutermost
+			pure = pure && n.Param != nil && !n.Excl && n.Index == nil && n.Names == 0 && isSimple
 		}
 		return pure
 	})
@@ -80,7 +83,10 @@ func hasSimpleOperands(p *syntax.ParamExp) bool {
 }
 
 func isLiteral(w *syntax.Word, forbidden string) bool {
-	return w == nil || (w.Lit() != "" || len(w.Parts) == 0) && !strings.ContainsAny(w.Lit(), forbidden)
+	if w == nil || len(w.Parts) == 0 {
+		return true
+	}
+	return w.Lit() != "" && !strings.ContainsAny(w.Lit(), forbidden)
 }
 
 func hasOnlyDecimals(expression syntax.Node) bool {
@@ -97,7 +103,8 @@ func hasOnlyDecimals(expression syntax.Node) bool {
 }
 
 func isDecimal(value string) bool {
-	return value == "0" || strings.Trim(value, "0123456789") == "" && !strings.HasPrefix(value, "0") && len(value) < 10
+	isOctal := len(value) > 1 && value[0] == '0'
+	return strings.Trim(value, "0123456789") == "" && !isOctal && len(value) < 10
 }
 
 func isBeyondASCII(r rune) bool { return r > unicode.MaxASCII }

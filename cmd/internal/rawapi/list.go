@@ -93,7 +93,8 @@ func (p *pager) read(r reply) error {
 // checkContinues refuses a later page that lacks the first one's list, such as a proxy's error with status 200.
 func (p *pager) checkContinues(next *page, r reply) error {
 	isSwiftsEnd := next.isBlank && r.endpoint.Type == objectStore && r.StatusCode == http.StatusNoContent
-	if p.first == nil || isSwiftsEnd || next.hasList && !next.isBlank && next.listKey == p.first.listKey {
+	hasSameList := p.first != nil && next.hasList && !next.isBlank && next.listKey == p.first.listKey
+	if p.first == nil || isSwiftsEnd || hasSameList {
 		return nil
 	}
 	return errOtherPage

@@ -7,6 +7,7 @@ import (
 
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/environ"
+	"github.com/osc/osc/internal/userpath"
 )
 
 // fileOrigin describes the user's files, behind any hand-off, and no setting.
@@ -26,7 +27,7 @@ func FilesIn(vars environ.Vars) environ.Vars {
 	for _, name := range []string{environ.ConfigFile, environ.SecureFile, environ.ConfigPath} {
 		paths := filepath.SplitList(vars[name])
 		for i, path := range paths {
-			paths[i] = environ.Absolute(environ.ExpandHome(path))
+			paths[i] = environ.Absolute(userpath.Expand(path))
 		}
 		named.Set(name, strings.Join(paths, string(filepath.ListSeparator)))
 	}

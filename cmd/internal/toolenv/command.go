@@ -14,6 +14,7 @@ import (
 
 	"github.com/osc/osc/cmd/internal/environ"
 	"github.com/osc/osc/cmd/internal/handoff"
+	"github.com/osc/osc/internal/userpath"
 )
 
 // Inspect looks at the files that decide which hand-off suits a command.
@@ -65,10 +66,7 @@ func inventorySources(args []string, env environ.Vars) []string {
 		list, dir = configuredInventory(env)
 	}
 	for source := range strings.SplitSeq(cmp.Or(list, "/etc/ansible/hosts"), ",") {
-		source = strings.TrimSpace(source)
-		if rest, inHome := strings.CutPrefix(source, "~/"); inHome {
-			source = filepath.Join(env["HOME"], rest)
-		} else if !filepath.IsAbs(source) {
+		if source = userpath.ExpandIn(env, strings.TrimSpace(source)); !filepath.IsAbs(source) {
 			source = filepath.Join(dir, source)
 		}
 		sources = append(sources, source)

@@ -42,7 +42,7 @@ func (u *UI) Notify(message string) {
 	}
 	u.mu.Lock()
 	defer u.mu.Unlock()
-	_, _ = fmt.Fprintln(u.Stderr, output.Clean(strings.ReplaceAll(message, "\n", "; "))) // joined errors have a line each
+	_, _ = fmt.Fprintln(u.Stderr, output.Clean(Rename(strings.ReplaceAll(message, "\n", "; "), u.Name))) // joined errors have a line each
 }
 
 // Notifyf is Notify with a format.

@@ -66,7 +66,7 @@ func readFile(path string) (string, error) {
 	if userpath.IsContent(path) {
 		return "", &cloudconfig.Error{Message: fileField + " holds a token itself, and not a file's path", Hint: "give a token as OS_ACCESS_TOKEN"}
 	}
-	file, err := os.Open(userpath.Expand(path, userpath.Home()))
+	file, err := os.Open(userpath.Expand(path))
 	var data []byte
 	if err == nil {
 		defer file.Close()

@@ -179,7 +179,9 @@ func (p *provider) explain(err error) error {
 	}
 	code, description := reasonIn(answer.Body)
 	code, description = cmp.Or(answer.ErrorCode, code), cmp.Or(answer.ErrorDescription, description)
-	if status := answer.Response.StatusCode; code == "" && status != http.StatusUnauthorized || status >= 500 || status == http.StatusTooManyRequests {
+	status := answer.Response.StatusCode
+	isUnexplained := code == "" && status != http.StatusUnauthorized
+	if isUnexplained || status >= 500 || status == http.StatusTooManyRequests {
 		return unavailable("%s", strings.TrimRight(fmt.Sprintf("%s answered HTTP %d: %s", host, status, cmp.Or(description, code)), ": "))
 	}
 	return refused(host, code, description)

@@ -52,7 +52,8 @@ func (JWT) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, error) {
 	watch := &mappingWatch{next: client.Transport}
 	client.Transport = watch
 	t, err := a.Receive(client, req, "the JWT")
-	if known, ok := errors.AsType[*auth.Error](err); ok && errors.Is(err, auth.ErrRefused) || ok && watch.foundNoRule {
+	isRefused := errors.Is(err, auth.ErrRefused) || watch.foundNoRule
+	if known, ok := errors.AsType[*auth.Error](err); ok && isRefused {
 		err = &auth.Error{Kind: auth.ErrRefused, Message: known.Message, Hint: "check identity_provider and attribute_mapping_name"}
 	}
 	return t, jobtoken.Explain(err, bearer)

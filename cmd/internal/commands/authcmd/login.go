@@ -18,7 +18,7 @@ func (g *Group) LoginCommand() *cobra.Command {
 	var withToken bool
 	cmd := &cobra.Command{
 		Use: "login", Short: "Log in, or reuse a cached token", Args: cobra.NoArgs,
-		Long: "Reuses a cached token, else rescopes one, and only then logs in.\nOn a terminal it checks a cached token with Keystone, and prints a summary. When piped it prints the bare token.",
+		Long: "Asks for a password, a code or a browser only if no cached token will do.\nAt a terminal it prints who you are; in a pipe, the token.",
 		Example: `  osc --os-cloud prod login
   osc login --pick
   osc login --renew`,
@@ -50,9 +50,9 @@ func (g *Group) LoginCommand() *cobra.Command {
 			return g.UI.PrintToken(token)
 		},
 	}
-	cmd.Flags().DurationVar(&keepFor, "remember", 0, "keep the password in the kernel's memory for this `time`")
+	cmd.Flags().DurationVar(&keepFor, "remember", 0, "keep the password for this `time`, in memory and in no file")
 	cmd.Flags().Lookup("remember").NoOptDefVal = "12h"
-	cmd.Flags().BoolVar(&withToken, "with-token", false, "take over the login of a token on stdin, from another machine")
+	cmd.Flags().BoolVar(&withToken, "with-token", false, "log in with a token on stdin, from another machine")
 	cmd.MarkFlagsMutuallyExclusive("remember", "with-token")
 	return cmd
 }
@@ -103,7 +103,7 @@ func (g *Group) TokenCommand() *cobra.Command {
 
 func (g *Group) ShowCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "show", Short: "Show the user, scope, roles and expiry, never the token", Args: cobra.NoArgs,
+		Use: "show", Short: "Show your user, project and roles", Args: cobra.NoArgs,
 		Example: `  osc auth show -o json | jq .token.project.id`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			conn, token, err := g.Clouds.Token(cmd.Context())

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -20,7 +21,7 @@ func (g *Group) LogoutCommand() *cobra.Command {
 	var all bool
 	cmd := &cobra.Command{
 		Use: "logout", Short: "Revoke and forget your tokens", Args: cobra.NoArgs,
-		Long: "Revokes every live token that osc obtained for this cloud's identity, and forgets them.\n" +
+		Long: "Revokes the tokens that osc got for your login to this cloud, and forgets them and a remembered password.\n" +
 			"It fails if one stays valid, and says what would end it. Offline it still forgets them, and exits 5.\n" +
 			"After a fault on this machine, such as a missing cacert, it keeps them for another try.",
 		Example: `  osc auth logout --all`,
@@ -40,7 +41,7 @@ func (g *Group) LogoutCommand() *cobra.Command {
 				g.UI.Notifyf("forgot %s, not revoked: valid until expiry", ui.Plural(forgotten, "token"))
 			}
 			if done.Kept > 0 {
-				g.UI.Notifyf("kept %s, not revoked: fix the fault, and log out again", ui.Plural(done.Kept, "token"))
+				g.UI.Notifyf("kept %s, not revoked; once the fault is mended, run `%slogout` again", ui.Plural(done.Kept, "token"), strings.TrimSuffix(g.UI.Login().Command, "login"))
 			}
 			return cmp.Or(err, g.UI.Print(done, [][]string{{"revoked " + ui.Plural(done.Revoked, "token")}}))
 		},

@@ -9,7 +9,7 @@ import (
 
 func (g *Group) ProjectsCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "projects", Short: "List the projects that you can scope to", Args: cobra.NoArgs,
+		Use: "projects", Short: "List your projects", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			conn, err := g.Clouds.Open(cmd.Context())
 			if err != nil {

@@ -25,8 +25,8 @@ type statusReport struct {
 
 func (g *Group) StatusCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "status", Short: "Show what is cached for this cloud, offline", Args: cobra.NoArgs,
-		Long:    "Shows what is cached for this cloud, and makes no request to it.\nExits 4 if only a new login would help.",
+		Use: "status", Short: "Show whether you are logged in, offline", Args: cobra.NoArgs,
+		Long:    "Shows your cached tokens for this cloud, and makes no request to it.\nExits 4 if you must log in again.",
 		Example: `  osc auth status >/dev/null || echo "log in first"`,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return g.status(cmd.Context()) },
 	}
@@ -64,7 +64,11 @@ func (g *Group) status(ctx context.Context) error {
 		rows = append(rows, []string{"Agent", "running"})
 	}
 	for _, t := range report.Tokens {
-		rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s, until %s", t.User, t.ShownScope, t.ShownState(), describe.Expiry(t.Expires))})
+		state := describe.Expiry(t.Expires)
+		if t.State != "expired" {
+			state = t.ShownState() + " until " + state
+		}
+		rows = append(rows, []string{"Cached", fmt.Sprintf("%s, %s: %s", t.User, t.ShownScope, state)})
 	}
 	if err := g.UI.Print(report, rows); err != nil || status.Next != auth.Login {
 		return err

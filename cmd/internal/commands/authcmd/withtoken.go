@@ -106,14 +106,17 @@ func (c carriedToken) Login(ctx context.Context, a *auth.Attempt) (*auth.Token, 
 // fault returns "" if the cloud's own login could have given the token.
 func (c carriedToken) fault(t *auth.Token, v auth.Values) string {
 	differs := func(field, actual string) bool { return v[field] != "" && !strings.EqualFold(v[field], actual) }
-	// A mapping to a local user leaves only the protocol, among the methods.
-	isFromProvider := t.Provider == "" && slices.Contains(t.Methods, v["protocol"]) || t.Provider != "" && !differs("identity_provider", t.Provider) && !differs("protocol", t.Protocol)
+	isInOtherDomain := differs("user_domain_id", t.User.Domain.ID) || differs("user_domain_name", t.User.Domain.Name)
+	isFromProvider := !differs("identity_provider", t.Provider) && !differs("protocol", t.Protocol)
+	if t.Provider == "" { // a mapping to a local user leaves only the protocol, among the methods
+		isFromProvider = slices.Contains(t.Methods, v["protocol"])
+	}
 	switch {
 	case t.CredentialID != "" || t.TrustID != "" || slices.Contains(t.Methods, "oauth1"):
 		return "but is delegated, and holds in one project only"
 	case !username.Matches(v["user_id"], v["username"], t.User.ID, t.User.Name):
 		return fmt.Sprintf("but cloud %q names the user %q", c.cloud, cmp.Or(v["user_id"], v["username"]))
-	case v["user_id"] == "" && (differs("user_domain_id", t.User.Domain.ID) || differs("user_domain_name", t.User.Domain.Name)):
+	case v["user_id"] == "" && isInOtherDomain:
 		return fmt.Sprintf("but cloud %q names a user in the domain %q", c.cloud, cmp.Or(v["user_domain_id"], v["user_domain_name"]))
 	case hasField(c.method, "protocol") && !isFromProvider:
 		return fmt.Sprintf("but is not from the single sign-on of cloud %q", c.cloud)

@@ -37,7 +37,7 @@ func (g *Group) PurgeCommand() *cobra.Command {
 	var all, onlyExpired bool
 	cmd := &cobra.Command{
 		Use: "purge", Short: "Forget cached tokens, without revoking them", Args: cobra.NoArgs,
-		Long: "Forgets the tokens of the selected cloud's identity. With no cloud selected, or with --all, it forgets all tokens.\nIt makes no request, so the tokens stay valid: `auth logout` revokes them.",
+		Long: "Forgets the tokens of the cloud that --os-cloud or the OS_* variables name. Otherwise it forgets every cloud's, even where `osc use` has stored a default.\nIt makes no request, so the tokens stay valid: `auth logout` revokes them.",
 		Example: `  osc --os-cloud prod cache purge
   osc cache purge --all --expired`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -50,7 +50,7 @@ func (g *Group) PurgeCommand() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().BoolVar(&all, "all", false, "purge every identity")
+	cmd.Flags().BoolVar(&all, "all", false, "forget the tokens of every cloud")
 	cmd.Flags().BoolVar(&onlyExpired, "expired", false, "purge only the tokens that have expired")
 	return cmd
 }

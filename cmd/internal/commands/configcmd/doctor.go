@@ -12,6 +12,7 @@ import (
 	"github.com/osc/osc/cache"
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/cached"
+	"github.com/osc/osc/cmd/internal/connect"
 	"github.com/osc/osc/cmd/internal/describe"
 	"github.com/osc/osc/cmd/internal/doctor"
 	"github.com/osc/osc/cmd/internal/handoff"
@@ -23,14 +24,16 @@ import (
 func (g *Group) DoctorCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "doctor", Short: "Find out what keeps a login from working", Args: cobra.NoArgs,
-		Long: "Checks the files, variables, server, TLS, API version, clock, cache, agent, keyring and WebSSO port,\n" +
+		Long: "Checks what a login to this cloud depends on, from your files to the server's certificate, " +
 			"and says how to fix each fault. It sends no credentials. Exits 1 if a check fails.",
 		Example: `  osc --os-cloud prod doctor`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			g.UI.Terminal.Disable()
 			report := g.examine(cmd.Context())
 			var rows [][]string
-			for _, f := range report {
+			for i := range report {
+				f := &report[i]
+				f.Detail, f.Fix = ui.Rename(f.Detail, g.UI.Name), ui.Rename(f.Fix, g.UI.Name)
 				if rows = append(rows, []string{f.Status, f.Check, f.Detail}); f.Fix != "" {
 					rows = append(rows, []string{"", "", "fix: " + f.Fix})
 				}
@@ -45,14 +48,14 @@ func (g *Group) DoctorCommand() *cobra.Command {
 
 func (g *Group) examine(ctx context.Context) doctor.Report {
 	var report doctor.Report
-	policy := g.Targets.CachePolicy()
+	policy, mayUseKeyring := g.Targets.CachePolicy(), false
 	if t, err := g.Targets.Target(); err != nil {
 		report.Add("files", doctor.Fail, err.Error(), cmp.Or(g.UI.Hint(err), "correct the file"))
 	} else {
 		known := keys.Installed()
 		report.Files(t.Config().Files(), known)
 		if cloud := g.examineCloud(ctx, t, &report, known); cloud != nil {
-			policy = cloud.Cache
+			policy, mayUseKeyring = cloud.Cache, lacksSecret(cloud)
 		}
 	}
 	if policy.Disabled {
@@ -75,8 +78,20 @@ func (g *Group) examine(ctx context.Context) doctor.Report {
 	if _, isInit := g.Shell.NamedAtInit(); isInit {
 		report.Shims(g.Shell.Env, handoff.Shimmed())
 	}
-	report.Keyring(ctx, policy.Encrypt)
+	if policy.Encrypt || mayUseKeyring {
+		report.Keyring(ctx, policy.Encrypt)
+	}
 	return report
+}
+
+// lacksSecret reports whether a login would look in the keyring.
+func lacksSecret(cloud *cloudconfig.Cloud) bool {
+	session, err := auth.NewSession(cloud, connect.SilentOptions())
+	return err == nil && slices.ContainsFunc(session.Methods(), func(m auth.Method) bool {
+		return slices.ContainsFunc(m.Fields, func(f auth.Field) bool {
+			return f.Secret && f.Required && !f.Identity && cloud.Setting(f.Name).Value == ""
+		})
+	})
 }
 
 func (g *Group) examineCloud(ctx context.Context, t target.Target, report *doctor.Report, known keys.Table) *cloudconfig.Cloud {
@@ -120,6 +135,8 @@ func (g *Group) examineCloud(ctx context.Context, t target.Target, report *docto
 	report.Values(cloud, known)
 	report.Variables(cloud)
 	report.Server(ctx, cloud)
-	report.WebSSOPort(ctx, cloud, usesWebSSO)
+	if usesWebSSO {
+		report.WebSSOPort(ctx, cloud)
+	}
 	return cloud
 }

@@ -10,7 +10,7 @@ func (g *Group) ExecCommand() *cobra.Command {
 	var shape shapeFlag
 	cmd := &cobra.Command{
 		Use: "exec [-- COMMAND...]", Short: "Run a command that must stay in one project",
-		Long: "Runs COMMAND, or your shell, as `run` does, but serves only the selected cloud and scope.\n" +
+		Long: "Runs COMMAND, or your shell, as `run` does, but osc refuses it any other cloud or project.\n" +
 			"The variables hold ids, or names if COMMAND is a tool that is known to need them.",
 		Example: `  osc --os-project-name web exec -- openstack server list`,
 		RunE: func(cmd *cobra.Command, argv []string) error {

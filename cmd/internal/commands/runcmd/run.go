@@ -24,11 +24,8 @@ func (g *Group) RunCommand() *cobra.Command {
 	var shape shapeFlag
 	cmd := &cobra.Command{
 		Use: "run [-- COMMAND...]", Short: "Run any OpenStack tool, in any cloud and project",
-		Long: "Runs COMMAND, or your shell, with a copy of your clouds.yaml that holds no secrets. Each cloud logs in\n" +
-			"at a private Keystone on loopback, which hands out your cached tokens. If a cloud is selected,\n" +
-			"osc logs in to it first. `openstack` then gets OS_CLOUD, other commands get the variables of an openrc,\n" +
-			"and Ansible and Python get both, unless Ansible has the OpenStack inventory or Python has -E, -I or -S.\n" +
-			"Their OS_CLOUD can be looked up, but is not exported.",
+		Long: "Runs COMMAND, or your shell, with your login. The tool gets none of your secrets, and can use any of your clouds and projects for as long as it runs.\n" +
+			"`openstack` is given OS_CLOUD, most other commands the variables of an openrc, and Ansible and Python both. For a script that runs Ansible or openstacksdk, add --env cloud.",
 		Example: `  osc run -- openstack server list
   osc --os-project-name web run -- terraform apply
   osc run --env cloud -- sh -c 'openstack server list'
@@ -56,12 +53,12 @@ type shapeFlag handoff.Shape
 var shapes = []string{string(handoff.CloudShape), string(handoff.OpenrcShape)}
 
 func (f *shapeFlag) addTo(cmd *cobra.Command) {
-	cmd.Flags().Var(f, "env", "`shape` of the login: cloud gives OS_CLOUD, and openrc variables")
+	cmd.Flags().Var(f, "env", "give the command this `kind` of variables: cloud (OS_CLOUD) or openrc")
 	_ = cmd.RegisterFlagCompletionFunc("env", cobra.FixedCompletions(shapes, cobra.ShellCompDirectiveNoFileComp))
 }
 
 func (f *shapeFlag) String() string { return string(*f) }
-func (f *shapeFlag) Type() string   { return "shape" }
+func (f *shapeFlag) Type() string   { return "kind" }
 
 func (f *shapeFlag) Set(value string) error {
 	if *f = shapeFlag(value); ui.CheckChoice("shape", value, shapes) != nil {

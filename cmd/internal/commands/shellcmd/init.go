@@ -24,8 +24,8 @@ import (
 func (g *Group) InitCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "init SHELL", Short: "Set up bash, zsh or fish, so that every tool logs in through osc", Args: cobra.ExactArgs(1), ValidArgs: shell.Names,
-		Long: "Prints code for your shell's start-up file. It starts the agent, loads completion, puts shims for the known tools first on PATH " +
-			"(OSC_SHIMS=off leaves them out), and makes `osc use` apply to that shell's tools. If the agent cannot start, it says why and leaves the tools alone.",
+		Long: "Prints code for your shell's start-up file. After it, OpenStack tools in that shell log in through osc, in the project that `osc use` chooses.\n" +
+			"It starts osc's background agent, loads completion, and puts links to osc first on PATH under the names of the tools that it knows. OSC_SHIMS=off leaves those out.",
 		Example: `  eval "$(osc init bash)"
   osc init fish | source`,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -20,11 +20,9 @@ func (g *Group) UseCommand() *cobra.Command {
 	var flags useFlags
 	cmd := &cobra.Command{
 		Use: "use [CLOUD [PROJECT]]", Short: "Choose the cloud and project, for this shell or as the default",
-		Long: "In an interactive shell with `osc init`, it moves osc and every tool in that shell, and nothing else. " +
-			"There, PROJECT alone stays in the current cloud, and - goes back. " +
-			"In a script, or without `osc init`, it stores the default, which osc uses when no flag or variable names a cloud.\n" +
-			"PROJECT is a name, NAME@DOMAIN, an id, domain:DOMAIN or system:all, and is checked by logging in. " +
-			"At a terminal, osc offers lists for what is left out.",
+		Long: "Chooses the cloud and project. After `osc init`, it moves the shell that you type it in, with all its tools. There, PROJECT alone stays in the cloud, and - goes back.\n" +
+			"In a script, or without `osc init`, it stores the default for osc itself.\n" +
+			"PROJECT is a name, NAME@DOMAIN, an id, domain:DOMAIN or system:all. At a terminal, osc offers a list for what you leave out.",
 		Example: `  osc use prod web
   osc use --default prod/web --os-region-name RegionOne
   eval "$(osc use --print prod/web)"
