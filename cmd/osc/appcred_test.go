@@ -38,3 +38,10 @@ func rotateCredential(t *testing.T, owner *user) {
 	owner.osc("appcred create x --expires yesterday").exits(2).sent()
 	owner.osc("appcred create x --format xml").exits(2).sent()
 }
+
+func TestCredentialsAreListedByProjectName(t *testing.T) {
+	n := newUser(t, lab(t)).newcomer()
+	other := n.addProject(n.name + "-other")
+	n.osc("appcred create job --os-project-id " + other).ok()
+	n.osc("appcred list").ok().prints(n.name + "-other").hides(other)
+}

@@ -37,7 +37,7 @@ func (u *user) runner() *runner {
 		block, _ := pem.Decode([]byte(read(u.t, labDir+"/runner.key")))
 		r.key = must(x509.ParsePKCS8PrivateKey(block.Bytes)).(*rsa.PrivateKey)
 	} else {
-		r.key = must(rsa.GenerateKey(rand.Reader, 1024)) //nolint:gosec // nobody checks it
+		r.key = must(rsa.GenerateKey(rand.Reader, 1024)) // nobody checks it
 		u.takesJWTs("/v3/OS-FEDERATION/identity_providers/github/protocols/openid/auth")
 	}
 	r.url = u.serve(func(w http.ResponseWriter, req *http.Request) {
@@ -45,7 +45,7 @@ func (u *user) runner() *runner {
 			w.WriteHeader(http.StatusUnauthorized)
 			return
 		}
-		fmt.Fprintf(w, `{"value": %q}`, r.sign(req.FormValue("audience"), 5*time.Minute))
+		_, _ = fmt.Fprintf(w, `{"value": %q}`, r.sign(req.FormValue("audience"), 5*time.Minute))
 	})
 	return r
 }

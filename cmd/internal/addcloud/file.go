@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/osc/osc/cloudconfig"
 	"github.com/osc/osc/cmd/internal/cloudsfile"
@@ -68,8 +67,9 @@ func (add *Addition) downloaded(ctx context.Context, cloud cloudsfile.Cloud) err
 	return add.one(ctx, func(context.Context) error {
 		add.regions = cloud.Regions
 		for _, s := range cloud.Settings {
-			if key := cloudconfig.CanonicalKey(s.Key); s.Value != "" && (add.keys.Knows(key) || cloudconfig.IsServiceKey(key)) {
-				add.take("OS_"+strings.ToUpper(s.Key), s.Value)
+			key := cloudconfig.CanonicalKey(s.Key)
+			if isKnown := add.keys.Knows(key) || cloudconfig.IsServiceKey(key); isKnown && s.Value != "" {
+				add.settings[key] = cmp.Or(add.settings[key], s.Value)
 			} else if s.Value != "" || s.IsNested {
 				add.UI.Notifyf("%s:%d: %s is left out; copy it by hand if a tool needs it", add.File, s.Line, s.Key)
 			}

@@ -14,7 +14,7 @@ import (
 // A Cloud is one of a file that was downloaded, as it is written there.
 type Cloud struct {
 	Name string
-	// Settings includes those under "auth".
+	// Settings has those under "auth" last, since they give way.
 	Settings []Setting
 	Regions  []string
 }
