@@ -41,6 +41,7 @@ clouds:
     networks: [{name: n}]
   mine: {auth: {<<: *a, username: dora, password: dora-pw}}
 `, u.url))
+		u.sh("sed s/alice-pw/wrong-pw/ download.yaml >wrong.yaml; osc config add openstack --from-file wrong.yaml").exits(3, "the password came from wrong.yaml", "single sign-on")
 		u.osc("config add --from-file download.yaml --secure-yaml").exits(2, "added cloud openstack", "networks is left out", `has a cloud "mine"`)
 		u.osc("config add third --from-file download.yaml").exits(2, `none is "third"`)
 		u.sh("stat -c %a "+secure+"; cat "+ownClouds).ok().prints("600", before, "RegionTwo").hides("alice-pw")

@@ -22,6 +22,9 @@ func (add *Addition) logInOrMend(ctx context.Context) (*auth.Session, *auth.Toke
 	for hasChangedPassword := false; ; {
 		session, token, err := add.logIn(ctx)
 		refusal, isKnown := errors.AsType[*auth.Error](err)
+		if isKnown && add.File != "" { // the settings reach the library as variables
+			refusal.Message = regexp.MustCompile(`came from OS_\w+`).ReplaceAllLiteralString(refusal.Message, "came from "+add.File)
+		}
 		switch canPrompt := add.UI.Terminal.CanPrompt(); {
 		case errors.Is(err, errSingleSignOn):
 			add.UI.Notify("using single sign-on with the protocol " + add.settings["protocol"])
