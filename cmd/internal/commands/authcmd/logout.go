@@ -67,7 +67,7 @@ func (g *Group) logOutOfSelected(ctx context.Context) (auth.Farewell, error) {
 	g.noteIfAgentCanLogIn(ctx, session, agentlink.Running(ctx))
 	done, err := session.Logout(ctx)
 	if others := loginsOfOtherTokens(cloud); len(others) > 0 && cloud.Setting("access_token_source").Value == "" {
-		g.UI.Notifyf("%s of cloud %s, from logins with another access token, remain; `%s logout --all` revokes them", ui.Plural(len(others), "other token"), cloud.Name, g.UI.Name)
+		g.UI.Notifyf("%s of cloud %s will remain valid, from logins with another access token; `%s logout --all` revokes them", ui.Plural(len(others), "other token"), cloud.Name, g.UI.Name)
 	}
 	if cloud.Cache.Disabled && err == nil && done == (auth.Farewell{}) {
 		g.UI.Notify("the cache is off, so osc kept no token to revoke; those that it gave out stay valid until they expire")
