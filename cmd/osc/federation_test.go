@@ -17,7 +17,7 @@ func TestEachRarerMethodFromLoginToLogout(t *testing.T) {
 	for _, c := range []struct{ cloud, user, project, wrong, refusal string }{
 		{"kerberos", "alice", "alpha", "", "login refused for kim@LAB.TEST"},
 		{"fedkerb", "alice", "alpha", "auth: {protocol: mapped, identity_provider: pki}", "refused the ticket of"},
-		{"ecp", "sam", "alpha", "auth: {password: wrong-secret}", "refused the password of sam"},
+		{"ecp", "sam", "alpha", "auth: {password: wrong-secret}", "refused the sign-in of sam: Responder"},
 		{"k2k", "alice", "gamma", "auth: {password: wrong-secret}", "login refused for alice"},
 		{"x509", "alice", "alpha", "cert: LAB/kim.crt, key: LAB/kim.key", "refused the certificate of CN=kim"},
 		{"oauth2", "alice", "alpha", "auth: {oauth2_client_secret: wrong-secret}", "refused the OAuth 2 client"},

@@ -70,7 +70,7 @@ func TestConfigAddOfOtherLogins(t *testing.T) {
 	u := newUser(t, lab(t)).cloud("").withBrowser()
 	credential := u.cloud("ci").osc("auth show -o json").ok().field("token.application_credential.id")
 	u.atTerminal("dumb", "config add a --os-region-name RegionOne").answer("auth_url", u.url+"\r").answer("filter by", "appl\r").answer("id", credential+"\r").
-		answer("secret", "ci-secret\r").wait().ok()
+		answer("secret", "ci-secret\r").answer("secure.yaml", "n\r").wait().ok()
 	u.sh("openstack --os-cloud a --os-application-credential-secret ci-secret token issue").ok()
 
 	begin := func(name, way string) *terminal {

@@ -53,7 +53,7 @@ func TestSecretsInTheKeyring(t *testing.T) {
 		equal(t, "a plugin gets its stored field", strings.Contains(u.calls()[0], "pin-1234"), true)
 	})
 	u.step("doctor", func(_ *testing.T, u *user) {
-		u.osc("doctor").ok().prints("it answers")
+		u.withoutPassword("dora", u.url).osc("doctor").ok().prints("it answers")
 	})
 }
 

@@ -145,7 +145,7 @@ func TestLockedKeyringIsLeftAloneIfNothingIsStored(t *testing.T) {
 	u.sh(`dbus-send --session --print-reply --dest=org.freedesktop.secrets /org/freedesktop/secrets org.freedesktop.Secret.Service.Lock \
 		array:objpath:/org/freedesktop/secrets/collection/login`).ok()
 	u.cloud("tom").osc("auth token").exits(4).hides("keyring")
-	u.osc("doctor").ok().prints("it answers")
+	u.cloud("kept").osc("doctor").ok().prints("it answers")
 	u.cloud("kept").osc("auth token").exits(4, "keyring") // it has a secret, so it is asked to unlock
 }
 
