@@ -9,11 +9,13 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/osc/osc/testdata/standin"
@@ -25,6 +27,12 @@ var (
 )
 
 func TestMain(m *testing.M) {
+	// Under nohup, or in a script's background, osc would inherit an ignored signal. One that is caught is not inherited.
+	for _, s := range []os.Signal{syscall.SIGHUP, syscall.SIGINT} {
+		if signal.Ignored(s) {
+			signal.Notify(make(chan os.Signal, 1), s)
+		}
+	}
 	var err error
 	if binDir, err = os.MkdirTemp("", "osc-test-"); err == nil {
 		err = os.Chmod(binDir, 0o755) // one test runs osc as another user
