@@ -148,8 +148,8 @@ func TestJobWithANewTokenAtEachStep(t *testing.T) {
 
 // TestJobWithNoSecretOutlivesItsTokens has each source give a token that ends before the job does.
 func TestJobWithNoSecretOutlivesItsTokens(t *testing.T) {
-	check(t, buildTfprobe())
 	onReal(t, func(t *testing.T, u *user) {
+		check(t, buildTfprobe())
 		r := u.runner()
 		u.write("steps", `#!/bin/sh -e
 first=$(osc token)
