@@ -1,7 +1,6 @@
 package shellenv
 
 import (
-	"encoding/json"
 	"maps"
 	"os"
 	"slices"
@@ -34,8 +33,8 @@ func (s Shell) WithoutChosenCloud() Shell {
 
 // AsBeforeInit returns it with the user's own files, except where another has been named since.
 func (s Shell) AsBeforeInit() Shell {
-	var named environ.Vars
-	if json.Unmarshal([]byte(s.Env[environ.Init]), &named) != nil {
+	named, ok := s.RecordOfInit()
+	if !ok {
 		return s
 	}
 	env := s.WithoutChosenCloud().Env

@@ -24,7 +24,15 @@ func (s Shell) ReliesOnAgent() bool { return agent.IsGenerated(s.Env[environ.Con
 
 // NamedAtInit returns the variables that named the user's files before `osc init` replaced them.
 func (s Shell) NamedAtInit() (named environ.Vars, ok bool) {
-	ok = s.ReliesOnAgent() && json.Unmarshal([]byte(s.Env[environ.Init]), &named) == nil
+	if !s.ReliesOnAgent() {
+		return nil, false
+	}
+	return s.RecordOfInit()
+}
+
+// RecordOfInit is like NamedAtInit, even while the shell has stepped aside for another file.
+func (s Shell) RecordOfInit() (named environ.Vars, ok bool) {
+	ok = json.Unmarshal([]byte(s.Env[environ.Init]), &named) == nil
 	return named, ok
 }
 

@@ -98,8 +98,8 @@ func (g *Group) noLogin() shell.State {
 
 // clearShell takes the choice from the calling shell, whether or not the agent runs.
 func (g *Group) clearShell(caller *shellenv.Caller) error {
-	named := environ.Vars{}
-	if json.Unmarshal([]byte(g.Shell.Env[environ.Init]), &named) != nil {
+	named, ok := g.Shell.RecordOfInit()
+	if !ok {
 		return nil // its tools were never pointed anywhere
 	}
 	dir, err := agent.Find()
