@@ -56,8 +56,7 @@ func (add *Addition) each(ctx context.Context, clouds []cloudsfile.Cloud) (failu
 		if err := add.downloaded(ctx, cloud); errors.Is(err, context.Canceled) {
 			return err
 		} else if err != nil {
-			add.UI.Notifyf("cloud %s:", cloud.Name)
-			failure = cmp.Or[error](failure, ui.ExitStatus(add.UI.Report(err)))
+			failure = cmp.Or(failure, add.UI.ReportIn(cloud.Name, err))
 		}
 	}
 	return failure

@@ -60,6 +60,12 @@ func (u *UI) Report(err error) int {
 	return exitCode(err)
 }
 
+// ReportIn reports the failure of one cloud among several, and returns its ExitStatus.
+func (u *UI) ReportIn(cloud string, err error) error {
+	u.Notifyf("cloud %s:", cloud)
+	return ExitStatus(u.Report(err))
+}
+
 func exitCode(err error) int {
 	switch {
 	case errors.Is(err, auth.ErrRefused):

@@ -102,8 +102,7 @@ func (g *Group) logOutOfAll(ctx context.Context) (total auth.Farewell, failure e
 		total.Revoked, total.Supplied = total.Revoked+farewell.Revoked, total.Supplied+farewell.Supplied
 		total.NotRevoked += farewell.NotRevoked - farewell.Kept // another cloud may yet reach those that were kept
 		if err != nil {
-			g.UI.Notifyf("cloud %s:", cloud.Name)
-			failure = cmp.Or[error](failure, ui.ExitStatus(g.UI.Report(err)))
+			failure = cmp.Or(failure, g.UI.ReportIn(cloud.Name, err))
 		} else {
 			done = append(done, identity)
 		}
@@ -111,8 +110,7 @@ func (g *Group) logOutOfAll(ctx context.Context) (total auth.Farewell, failure e
 	for _, cloud := range clouds {
 		revoked, err := g.revokeLoginsOfOtherTokens(ctx, cloud)
 		if total.Revoked += revoked; err != nil {
-			g.UI.Notifyf("cloud %s:", cloud.Name)
-			failure = cmp.Or[error](failure, ui.ExitStatus(g.UI.Report(err)))
+			failure = cmp.Or(failure, g.UI.ReportIn(cloud.Name, err))
 		}
 	}
 	left, err := g.reportLiveTokens()
