@@ -36,13 +36,12 @@ func Run(ctx context.Context, argv, environ []string, handOver func()) (int, err
 // scriptShell runs a script that has no #! line, as a shell would.
 const scriptShell = "/bin/sh"
 
-// RunAs is like Run, for a caller that takes osc for the program at path. tidy is called before osc ends as the program did.
-func RunAs(ctx context.Context, path string, argv, environ []string, handOver, tidy func()) (int, error) {
-	cmd := exec.CommandContext(context.WithoutCancel(ctx), path)
-	cmd.Args = argv
+// RunAs is like Run, for a caller that takes osc for the program, whose path is argv[0]. tidy is called before osc ends as the program did.
+func RunAs(ctx context.Context, argv, environ []string, handOver, tidy func()) (int, error) {
+	cmd := exec.CommandContext(context.WithoutCancel(ctx), argv[0], argv[1:]...)
 	status, err := run(cmd, environ, handOver)
 	if errors.Is(err, syscall.ENOEXEC) {
-		cmd = exec.CommandContext(context.WithoutCancel(ctx), scriptShell, append([]string{path}, argv[1:]...)...)
+		cmd = exec.CommandContext(context.WithoutCancel(ctx), scriptShell, argv...)
 		status, err = run(cmd, environ, handOver)
 	}
 	if tidy(); cmd.ProcessState != nil {

@@ -59,13 +59,13 @@ func InheritedPipe(fd int) *os.File {
 // Interrupt does what Ctrl-C would have done, had a prompt not taken the key.
 func Interrupt() { _ = syscall.Kill(0, syscall.SIGINT) }
 
-// Become replaces osc with a program. It returns only if that fails.
-func Become(path string, argv, environ []string) (int, error) {
-	err := syscall.Exec(path, argv, environ)
+// Become replaces osc with the program whose path is argv[0]. It returns only if that fails.
+func Become(argv, environ []string) (int, error) {
+	err := syscall.Exec(argv[0], argv, environ)
 	if errors.Is(err, syscall.ENOEXEC) {
-		err = syscall.Exec(scriptShell, append([]string{"sh", path}, argv[1:]...), environ)
+		err = syscall.Exec(scriptShell, append([]string{"sh"}, argv...), environ)
 	}
-	return 126, fmt.Errorf("%s: cannot be run: %w", path, err)
+	return 126, fmt.Errorf("%s: cannot be run: %w", argv[0], err)
 }
 
 // endLike ends osc by the signal that ended a command, since a shell's loop stops only then. It returns if there was none.

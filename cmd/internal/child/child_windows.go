@@ -26,8 +26,8 @@ func HasTerminal() bool { return true }
 func Interrupt() {}
 
 // Become runs a program, since Windows cannot replace a process.
-func Become(path string, argv, environ []string) (int, error) {
-	return Run(context.Background(), append([]string{path}, argv[1:]...), environ, func() {})
+func Become(argv, environ []string) (int, error) {
+	return Run(context.Background(), argv, environ, func() {})
 }
 
 // endLike does nothing, since no signal ends a process there.

@@ -38,13 +38,13 @@ func (g *Group) Shim(ctx context.Context, argv []string) int {
 		person := &prompt.Beside{Terminal: g.UI.Terminal}
 		run, err := g.startLazily(ctx, argv, person)
 		if err == nil {
-			status, err := child.RunAs(ctx, path, argv, withoutShims(run.Environ), g.ReleaseSignals, func() { run.Close(); person.Close() })
+			status, err := child.RunAs(ctx, argv, withoutShims(run.Environ), g.ReleaseSignals, func() { run.Close(); person.Close() })
 			g.UI.Report(err)
 			return status
 		}
 		aside = g.afterFailure(name, err)
 	}
-	status, err := child.Become(path, argv, withoutShims(aside.Env))
+	status, err := child.Become(argv, withoutShims(aside.Env))
 	g.UI.Report(err)
 	return status
 }
