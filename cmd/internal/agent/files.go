@@ -1,7 +1,6 @@
 package agent
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -92,7 +91,7 @@ type lastFile struct {
 
 func (d Dir) lastFile() (f lastFile, err error) {
 	data, err := os.ReadFile(d.CloudsFile())
-	if err == nil && !bytes.HasPrefix(data, []byte("osc_generated:")) { // its password is somebody's own
+	if err == nil && !handoff.IsFile(data) { // its password is somebody's own
 		return f, errors.New("the file was overwritten")
 	}
 	return f, errors.Join(err, yaml.Unmarshal(data, &f))

@@ -26,6 +26,9 @@ type File struct {
 	Others  settings          `yaml:",inline"`
 }
 
+// IsFile reports whether a text begins as a File does.
+func IsFile(data []byte) bool { return bytes.HasPrefix(data, []byte("osc_generated:")) }
+
 // Bytes returns the file as YAML. The clouds come last, since osc reads only what is before them.
 // Each is encoded by itself, which takes far less memory.
 func (f File) Bytes() ([]byte, error) {

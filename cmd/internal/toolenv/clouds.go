@@ -26,9 +26,14 @@ func (s *Server) Clouds(config *cloudconfig.Config) []handoff.Cloud {
 	return clouds
 }
 
+// MadeUpAddress lets a cloud that has no Keystone resolve.
+func MadeUpAddress() cloudconfig.Setting {
+	return cloudconfig.Setting{Key: "auth_url", Value: "https://keystone.invalid"}
+}
+
 func (s *Server) unserved(config *cloudconfig.Config, name string, why error) handoff.Cloud {
-	sel := s.selection(name) // a cloud with no Keystone resolves only with an address
-	sel.Offline, sel.Overrides = true, append(sel.Overrides, cloudconfig.Setting{Key: "auth_url", Value: "https://keystone.invalid"})
+	sel := s.selection(name)
+	sel.Offline, sel.Overrides = true, append(sel.Overrides, MadeUpAddress())
 	cloud, _ := config.Cloud(s.ctx, sel)
 	return handoff.Cloud{Name: name, Config: cloud, Unserved: why}
 }

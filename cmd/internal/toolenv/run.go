@@ -1,7 +1,6 @@
 package toolenv
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -219,7 +218,7 @@ func HasEnded(ctx context.Context, file string) bool {
 		return true
 	}
 	address := regexp.MustCompile(`http://(127\.0\.0\.1:\d+)/[0-9a-f]{32}/v3`).FindSubmatch(data)
-	if address == nil || !bytes.HasPrefix(data, []byte("osc_generated:")) {
+	if address == nil || !handoff.IsFile(data) {
 		return false
 	}
 	conn, err := (&net.Dialer{Timeout: time.Second}).DialContext(ctx, "tcp4", string(address[1]))

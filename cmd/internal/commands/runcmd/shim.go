@@ -139,7 +139,7 @@ func (g *Group) choiceHolds(name string, conn connect.Connection) bool {
 // orNoKeystone tells a cloud that osc has no part in from one that is broken.
 func orNoKeystone(ctx context.Context, t target.Target, err error) error {
 	name, _ := t.Selected()
-	cloud, resolveErr := target.Configured(ctx, t.Config(), name, cloudconfig.Setting{Key: "auth_url", Value: "https://keystone.invalid"})
+	cloud, resolveErr := target.Configured(ctx, t.Config(), name, toolenv.MadeUpAddress())
 	if resolveErr == nil && cloudconfig.Unsupported(cloud.Setting("auth_type").Value) != nil {
 		return errNoKeystone
 	}
