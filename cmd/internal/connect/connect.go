@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/osc/osc/auth"
@@ -34,6 +35,9 @@ type Connector struct {
 	Flags   func() Flags
 
 	given given
+
+	readKeys sync.Once
+	keys     keys.Table
 }
 
 // A Connection is a session, with the request that asks it for the target's token.

@@ -17,7 +17,7 @@ import (
 // person replaces the terminal, unless it is nil.
 func (c *Connector) ToolOptions(command, selected string, person auth.Person) toolenv.Options {
 	opts := toolenv.Options{
-		Keys: keys.Installed(), Profiles: &cache.Store{}, Notify: c.UI.Notify,
+		Keys: c.installedKeys(), Profiles: &cache.Store{}, Notify: c.UI.Notify,
 		NoCache: c.Targets.Flags().Setting("cache.auth") != "", HasHelper: c.Flags().Helper != "",
 	}
 	opts.Front = front.Options{
@@ -39,5 +39,11 @@ func (c *Connector) ToolOptions(command, selected string, person auth.Person) to
 
 // Source describes a target for a hand-off.
 func (c *Connector) Source(t target.Target) handoff.Source {
-	return handoff.Source{Config: t.Config(), Selection: t.Selection(), Name: t.NameWithProject(), Keys: keys.Installed(), Inherited: c.Env}
+	return handoff.Source{Config: t.Config(), Selection: t.Selection(), Name: t.NameWithProject(), Keys: c.installedKeys(), Inherited: c.Env}
+}
+
+// installedKeys reads the plugins' manifests once, however many hand-offs there are.
+func (c *Connector) installedKeys() keys.Table {
+	c.readKeys.Do(func() { c.keys = keys.Installed() })
+	return c.keys
 }
