@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"slices"
 	"strings"
 
 	"github.com/osc/osc/auth"
 	"github.com/osc/osc/cmd/internal/output"
+	"github.com/osc/osc/cmd/internal/projects"
 )
 
 // A Project is one of the user's, and what to call it.
@@ -29,19 +29,14 @@ func (p *Project) String() string {
 	return p.Name
 }
 
-// hasNamesake reports whether another of the projects has the same name.
-func hasNamesake(p auth.Project, all []auth.Project) bool {
-	return slices.ContainsFunc(all, func(other auth.Project) bool { return other.Name == p.Name && other.ID != p.ID })
-}
-
 // Match returns the projects whose names match a glob, in which a slash is nothing special.
-func Match(all []auth.Project, glob string) (matched []*Project, err error) {
+func Match(all projects.List, glob string) (matched []*Project, err error) {
 	hideSlashes := strings.NewReplacer("/", "\x00").Replace
 	for _, p := range all {
 		if ok, err := path.Match(hideSlashes(glob), hideSlashes(p.Name)); err != nil {
 			return nil, err
 		} else if ok {
-			matched = append(matched, &Project{p, p.DomainID, hasNamesake(p, all)})
+			matched = append(matched, &Project{p.Project, p.DomainID, all.HasNamesake(p)})
 		}
 	}
 	return matched, nil

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/osc/osc/auth"
+	"github.com/osc/osc/cmd/internal/projects"
 )
 
 type size int
@@ -18,12 +19,12 @@ type size int
 func (s size) Size() int { return int(s) }
 
 func named(names ...string) []*Project {
-	var all []auth.Project
+	var all projects.List
 	for i, name := range names {
-		all = append(all, auth.Project{ID: fmt.Sprint(i), Name: name, DomainID: fmt.Sprint("d", i)})
+		all = append(all, projects.Project{Project: auth.Project{ID: fmt.Sprint(i), Name: name, DomainID: fmt.Sprint("d", i)}})
 	}
-	projects, _ := Match(all, "*")
-	return projects
+	matched, _ := Match(all, "*")
+	return matched
 }
 
 func TestEveryProjectIsAccountedFor(t *testing.T) {

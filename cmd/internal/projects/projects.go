@@ -46,8 +46,8 @@ func Fetch(ctx context.Context, session *auth.Session, req auth.Request) (List, 
 }
 
 // Keep stores what Keystone has listed. It makes no request.
-func Keep(ctx context.Context, session *auth.Session, listed []auth.Project) {
-	keep(ctx, session, listed, 0)
+func Keep(ctx context.Context, session *auth.Session, listed []auth.Project) List {
+	return keep(ctx, session, listed, 0)
 }
 
 func keep(ctx context.Context, session *auth.Session, listed []auth.Project, lookups int) List {

@@ -67,8 +67,7 @@ func (j *Job) Projects(ctx context.Context) (conn connect.Connection, matched []
 	if err != nil {
 		return conn, nil, err
 	}
-	projects.Keep(ctx, conn.Session, all)
-	matched, err = fanout.Match(all, j.glob)
+	matched, err = fanout.Match(projects.Keep(ctx, conn.Session, all), j.glob)
 	switch {
 	case err != nil:
 		err = ui.Usage(fmt.Sprintf("--each-project=%s is not a glob", j.glob), "")
