@@ -146,7 +146,6 @@ func TestJobWithANewTokenAtEachStep(t *testing.T) {
 	})
 }
 
-// TestJobWithNoSecretOutlivesItsTokens has each source give a token that ends before the job does.
 func TestJobWithNoSecretOutlivesItsTokens(t *testing.T) {
 	onReal(t, func(t *testing.T, u *user) {
 		check(t, buildTfprobe())
@@ -167,6 +166,7 @@ done`)
 	})
 }
 
+// Each source gives a token that ends before the job does.
 func TestFileAndHelperAreAskedAgain(t *testing.T) {
 	for _, source := range []string{"file", "helper"} {
 		t.Run(source, func(t *testing.T) {

@@ -28,10 +28,10 @@ func hasOwnKernelKeyring(t *testing.T) bool {
 	}
 	again.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWUSER, UidMappings: same(os.Getuid()), GidMappings: same(os.Getgid())}
 	switch output, err := again.CombinedOutput(); {
-	case again.ProcessState == nil:
+	case again.ProcessState == nil && labDir == "": // with the lab, no test may be skipped
 		t.Skipf("needs user namespaces: %v", err)
 	case err != nil:
-		t.Fatalf("%s", output)
+		t.Fatalf("%v\n%s", err, output)
 	}
 	return false
 }
