@@ -34,6 +34,8 @@ type Config struct {
 	origin         Origin
 	// outsideWorkDir keeps a clouds-public.yaml there from being read.
 	outsideWorkDir bool
+	// parsed are files that need not be read again.
+	parsed []*file
 	// outerRun reads the head of a hand-off's file once. It is nil if there is none.
 	outerRun func() *Generated
 	// public and folders keep what is read on demand, since a hand-off resolves every cloud.

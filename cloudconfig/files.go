@@ -106,7 +106,7 @@ func (c *Config) readOne(named, base string, dirs ...string) (err error) {
 			f.unnamed = slices.Contains(c.origin.Unnamed, named) && named != c.opts.ConfigFile && named != c.opts.SecureFile
 		}
 	} else {
-		f, err = readFirst(candidates(base, slices.DeleteFunc(slices.Clone(dirs), isMissing)...))
+		f, err = readFirst(candidates(base, slices.DeleteFunc(slices.Clone(dirs), isMissing)...), c.parsed...)
 	}
 	if err == nil && f != nil && f.isHeadOnly && (f.unnamed || c.origin.Opaque) { // it is then read as any other
 		unnamed := f.unnamed
@@ -125,11 +125,15 @@ func (c *Config) readOne(named, base string, dirs ...string) (err error) {
 }
 
 // readFirst passes over files that the user may not read, as openstacksdk does.
-func readFirst(paths []string) (*file, error) {
+func readFirst(paths []string, parsed ...*file) (*file, error) {
 	for _, path := range paths {
 		// An empty one may be where the shell is about to put osc's output.
 		if info, err := os.Stat(path); err != nil || info.Size() == 0 && info.Mode().IsRegular() {
 			continue
+		}
+		if i := slices.IndexFunc(parsed, func(f *file) bool { return f.path == path }); i >= 0 {
+			same := *parsed[i] // the caller sets its kind
+			return &same, nil
 		}
 		if f, err := readFile(path); !errors.Is(err, fs.ErrPermission) {
 			if f != nil {

@@ -126,12 +126,13 @@ func mayBeSecret(s Setting) bool {
 // cloudsFromFolder resolves a cloud, in each of its regions, from one folder's files and those that the user named.
 func (c *Config) cloudsFromFolder(ctx context.Context, dir, name string, sel Selection) []*Cloud {
 	home := remembered(&c.folders, dir, func() *Config {
-		home := &Config{env: maps.Clone(c.env), outsideWorkDir: true}
+		named := slices.DeleteFunc(slices.Clone(c.files), func(f *file) bool { return f.unnamed })
+		home := &Config{env: maps.Clone(c.env), outsideWorkDir: true, parsed: named}
 		delete(home.env, "OS_AUTH_URL")
 		if home.readListed(dir) != nil {
 			return &Config{}
 		}
-		home.files = append(home.files, slices.DeleteFunc(slices.Clone(c.files), func(f *file) bool { return f.unnamed })...)
+		home.files = append(home.files, named...)
 		return home
 	})
 	if !home.has(name) {
